@@ -7,20 +7,21 @@ Each is imported on first use, so that a command pays only for what it needs.
 TYPE_CHECKING = False
 
 if TYPE_CHECKING:
-    from profilemaker.calibration.scanner_model import ScannerModel
+    from profilemaker.assessment.checking import CheckResult, PatchError, ScanCheck
+    from profilemaker.assessment.result import BuildResult
+    from profilemaker.assessment.scanner_figures import ScannerResult
     from profilemaker.charts.provenance import ReferenceMatch, Repeatability
     from profilemaker.charts.readings import Readings
     from profilemaker.charts.target import Target
     from profilemaker.colorimetry.difference import ErrorSummary
+    from profilemaker.colour_models.negative.result import NegativeResult
     from profilemaker.errors import ChartNotFoundError, InputError, Notice, UsageError
     from profilemaker.media.library import BuiltinMedium
     from profilemaker.media.medium import Medium
-    from profilemaker.profiling.checking import CheckResult, PatchError, ScanCheck
-    from profilemaker.profiling.negative.result import NegativeResult
-    from profilemaker.profiling.options import ProfileOptions
-    from profilemaker.profiling.profile import BuildResult, Profile
-    from profilemaker.profiling.scanner_figures import ScannerResult
-    from profilemaker.profiling.tabulation import PocsRounds
+    from profilemaker.options import ProfileOptions, TargetOptions
+    from profilemaker.profile import Profile
+    from profilemaker.scanner.saved import ScannerModel
+    from profilemaker.table.tabulation import PocsRounds
     from profilemaker.workflows.apply import AppliedImage, apply
     from profilemaker.workflows.build import build
     from profilemaker.workflows.build_set import SetResult, build_set
@@ -32,7 +33,6 @@ if TYPE_CHECKING:
     from profilemaker.workflows.inspect import inspect
     from profilemaker.workflows.install import Installation, install
     from profilemaker.workflows.medium import MediumResult, fit_medium, list_media
-    from profilemaker.workflows.options import TargetOptions
     from profilemaker.workflows.read import read
     from profilemaker.workflows.scanner import fit_scanner
     from profilemaker.workflows.spectra import SpectraResult, spectra
@@ -40,20 +40,21 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 _HOMES = {
-    "calibration.scanner_model": ("ScannerModel",),
+    "assessment.checking": ("CheckResult", "PatchError", "ScanCheck"),
+    "assessment.result": ("BuildResult",),
+    "assessment.scanner_figures": ("ScannerResult",),
     "charts.provenance": ("ReferenceMatch", "Repeatability"),
     "charts.readings": ("Readings",),
     "charts.target": ("Target",),
     "colorimetry.difference": ("ErrorSummary",),
+    "colour_models.negative.result": ("NegativeResult",),
     "errors": ("ChartNotFoundError", "InputError", "Notice", "UsageError"),
     "media.library": ("BuiltinMedium",),
     "media.medium": ("Medium",),
-    "profiling.checking": ("CheckResult", "PatchError", "ScanCheck"),
-    "profiling.negative.result": ("NegativeResult",),
-    "profiling.options": ("ProfileOptions",),
-    "profiling.profile": ("BuildResult", "Profile"),
-    "profiling.scanner_figures": ("ScannerResult",),
-    "profiling.tabulation": ("PocsRounds",),
+    "options": ("ProfileOptions", "TargetOptions"),
+    "profile": ("Profile",),
+    "scanner.saved": ("ScannerModel",),
+    "table.tabulation": ("PocsRounds",),
     "workflows.apply": ("AppliedImage", "apply"),
     "workflows.build": ("build",),
     "workflows.build_set": ("SetResult", "build_set"),
@@ -65,7 +66,6 @@ _HOMES = {
     "workflows.inspect": ("inspect",),
     "workflows.install": ("Installation", "install"),
     "workflows.medium": ("MediumResult", "fit_medium", "list_media"),
-    "workflows.options": ("TargetOptions",),
     "workflows.read": ("read",),
     "workflows.scanner": ("fit_scanner",),
     "workflows.spectra": ("SpectraResult", "spectra"),

@@ -16,7 +16,7 @@ from pathlib import Path
 from PIL import Image
 
 from benchmarks.chromium import offline_flags
-from profilemaker.profiling.options import ProfileOptions
+from profilemaker.options import ProfileOptions
 from profilemaker.workflows.build import build
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -27,6 +27,10 @@ def test_every_released_call_still_works(released):
     for name, then in released["python"].items():
         now = today[name]
         if then:
+            now, then = (
+                {key: ["_" if each[0] == "_" else each for each in names] for key, names in one}
+                for one in (now.items(), then.items())
+            )  # a private field keeps its place, but may change its name
             assert now["positional"][: len(then["positional"])] == then["positional"], name
             assert set(then["keywords"]) <= {*now["keywords"], *now["positional"]}, name
             assert set(now["required"]) <= set(then["required"]), name

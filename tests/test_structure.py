@@ -11,12 +11,19 @@ LAYERS = [
     "formats",
     "charts",
     "media",
-    "scanner",
-    "calibration",
-    "negatives",
     "icc",
-    "saving",
-    "profiling",
+    "stops",
+    "options",
+    "scanner",
+    "table",
+    "colour_models",
+    "calibration",
+    "labels",
+    "assessment",
+    "pictures",
+    "outputs",
+    "profile",
+    "pipeline",
     "report",
     "workflows",
     "web",
@@ -27,7 +34,8 @@ LAYERS = [
 @pytest.mark.parametrize("layer", LAYERS)
 def test_a_package_imports_only_those_before_it(layer):
     later = set(LAYERS[LAYERS.index(layer) + 1 :])
-    for path in (ROOT / "profilemaker" / layer).rglob("*.py"):
+    home = ROOT / "profilemaker" / layer
+    for path in home.rglob("*.py") if home.is_dir() else [home.with_suffix(".py")]:
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("profilemaker."):
                 assert node.module.split(".")[1] not in later, f"{path} imports {node.module}"

@@ -3,11 +3,11 @@
 import numpy as np
 
 from benchmarks.papers import inputs
-from profilemaker.calibration.regressions import fit_regression
 from profilemaker.cli.printing import print_table
 from profilemaker.colorimetry.difference import delta_e_94
 from profilemaker.colorimetry.illuminants import named_viewing
 from profilemaker.colorimetry.lab import xyz_to_lab
+from profilemaker.colour_models.regressions import fit_regression
 from profilemaker.scanner.estimators import estimate_sensitivities
 
 PUBLISHED = {

@@ -3,12 +3,12 @@
 import numpy as np
 
 from benchmarks.papers import inputs
-from profilemaker.calibration.regressions import fit_regression
 from profilemaker.cli.printing import print_table
 from profilemaker.colorimetry.difference import delta_e_76
 from profilemaker.colorimetry.grid import fold
 from profilemaker.colorimetry.illuminants import FINE_WAVELENGTHS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
+from profilemaker.colour_models.regressions import fit_regression
 from profilemaker.convex.dyes import DyeSet, positive
 from profilemaker.convex.pocs import product_space_pocs, pseudo_inverse_start
 from profilemaker.convex.sets import AffineSet

@@ -1,1 +1,1 @@
-"""From RGB to spectrum or colour: inversion, regression, correction, cross-validation."""
+"""Keeps the public import path `profilemaker.calibration.regressions`."""

@@ -17,7 +17,7 @@ from profilemaker.charts.readings import Readings
 from profilemaker.charts.tones import Tones
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.errors import Notice
-from profilemaker.formats.tables.measurements import Measurements
+from profilemaker.formats.tables.table import Measurements
 
 # Mean ΔE76 between references. Two forms of one file are closer than the first, and the nearest two
 # of Kodak's batches 0.24 apart. Its batches of one film are within the second of a middling one.

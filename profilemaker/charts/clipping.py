@@ -7,6 +7,8 @@ from profilemaker.aliases import Array, Mask
 # Patch means this close to 0 or full scale are mostly clipped pixels: 1.5 steps of an 8-bit scan.
 _MARGIN = 1.5 / 255
 _FINEST_MARGIN = _MARGIN / 100
+# How near an end of the scale, as a share of it, a patch mean is wholly and partly clipped.
+CLIP_DEPTHS = (0.005, 0.03)
 # Log value over log luminance, above the shadows: 1 if linear, and 0.5 to 0.75 on real gamma scans.
 _LINEAR_SLOPE = 0.85
 _SHADOWS_BELOW = 0.15  # of the white's luminance

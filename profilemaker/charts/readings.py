@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from profilemaker.aliases import Array, Mask
+from profilemaker.aliases import Array, Indices, Mask
 from profilemaker.charts.clipping import ceilings, clipped_values
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.grid import BANDS
@@ -19,6 +19,8 @@ from profilemaker.errors import InputError, Notice, UsageError
 # What a scan's tags say, as keywords in the header, so that a .ti3 keeps it.
 SCANNER_MAKE, SCANNER_MODEL, SCANNED_AT = "SCANNER_MAKE", "SCANNER_MODEL", "SCANNED_AT"
 _COLUMNS = {"rgb": 3, "xyz": 3, "spectra": BANDS, "spread": 3, "densities": 3}
+# A fit takes about 0.1 MB a patch. More patches than this add next to nothing to its accuracy.
+MOST_PATCHES = 4000
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,3 +172,26 @@ def _rows(source: str, name: str, values: object, width: int) -> Array:
     if rows.shape[1:] != (width,):
         raise InputError(f"{source}: `{name}` has the wrong shape. Give rows of {width} numbers.")
     return rows
+
+
+def spread_out(count: int, most: int) -> Indices:
+    """Return at most so many rows: a fixed random choice, as charts put their colours in order."""
+    if count <= most:
+        return np.arange(count)
+    return np.sort(np.random.default_rng(0).permutation(count)[:most])
+
+
+def thinned(readings: Readings, most: int = MOST_PATCHES) -> Readings:
+    """Return the readings or, with a warning, as many as can be fitted. The extremes are kept."""
+    if (count := len(readings.rgb)) <= most:
+        return readings
+    values = np.c_[readings.rgb, readings.xyz]
+    extremes = np.union1d(values.argmin(axis=0), values.argmax(axis=0))
+    others = np.delete(np.arange(count), extremes)
+    rows = np.union1d(extremes, others[spread_out(len(others), most - len(extremes))])
+    warning = Notice(
+        "many-patches",
+        f"{readings.source}: {most:,} of its {count:,} patches are used, chosen at random, and the "
+        "stated errors are theirs. `check` measures the profile on all.",
+    )
+    return replace(readings.take(rows), warnings=(*readings.warnings, warning))

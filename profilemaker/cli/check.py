@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from profilemaker.cli import options
-from profilemaker.cli.chart_options import ChartOption, CornersOption, OverlayOption, parse_corners
+from profilemaker.cli.options import ChartOption, CornersOption, OverlayOption, parse_corners
 from profilemaker.cli.printing import (
     print_error,
     print_json,
@@ -17,10 +17,10 @@ from profilemaker.cli.printing import (
     print_warnings,
 )
 from profilemaker.cli.summary import errors_text, target_files
-from profilemaker.profiling.stops import channel_stops
+from profilemaker.stops import channel_stops
 
 if TYPE_CHECKING:
-    from profilemaker.profiling.checking import CheckResult, ScanCheck
+    from profilemaker.assessment.checking import CheckResult, ScanCheck
 
 _AS_RECORDED = "By default the profile's own."
 

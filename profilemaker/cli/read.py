@@ -5,8 +5,13 @@ from typing import Annotated
 
 import typer
 
-from profilemaker.cli.chart_options import ChartOption, CornersOption, OverlayOption, parse_corners
-from profilemaker.cli.options import OverwriteOption
+from profilemaker.cli.options import (
+    ChartOption,
+    CornersOption,
+    OverlayOption,
+    OverwriteOption,
+    parse_corners,
+)
 from profilemaker.cli.printing import print_json, print_line, print_replaced, print_warnings
 
 

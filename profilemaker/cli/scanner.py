@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from profilemaker.cli import options
-from profilemaker.cli.chart_options import ChartOption, CornersOption
+from profilemaker.cli.options import ChartOption, CornersOption
 from profilemaker.cli.printing import (
     print_json,
     print_line,

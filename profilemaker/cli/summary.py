@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 from profilemaker.cli.printing import print_line, print_table
 
 if TYPE_CHECKING:
+    from profilemaker.assessment.result import BuildResult
     from profilemaker.colorimetry.difference import ErrorSummary
-    from profilemaker.profiling.profile import BuildResult
     from profilemaker.workflows.build_set import SetResult
 
 

@@ -8,15 +8,20 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.lab import D50
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.icc import tags
-from profilemaker.icc.container import creation_time, join_profile, make_header
+from profilemaker.icc.container import creation_time, join_profile, make_header, split_profile
+from profilemaker.icc.reader import describe_profile
 from profilemaker.icc.tables import PERCEPTUAL_BLACK, encode_table
 from profilemaker.icc.templates import Template
 
 White: TypeAlias = Literal["headroom", "paper", "absolute"]
 
 _SHORTEST_TEXT = 24  # characters: below this, a shortened description no longer names a profile
+# Firefox's engine, qcms, takes 500,000 numbers in an mAB table, or as many nodes in a lut16.
+_FIREFOX_GRIDS = {"mAB": 55, "lut16": 79}
+_PILLOW_BYTES = 2**20  # PngImagePlugin.MAX_TEXT_CHUNK
+_FEWEST_NODES = 17  # under this, it is better to leave the readings out than to shrink the grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +51,7 @@ class ProfileText:
 
 
 def encode_profile(
-    table: ColourTable, text: ProfileText, *, template: Template, white: White
+    table: ColourTable, text: ProfileText, template: Template, white: White
 ) -> bytes:
     """Return the profile. `white` chooses what the relative intents show as L* 100."""
     media = media_white(table, white)
@@ -85,7 +90,7 @@ def matrix_tags(matrix: Array, curves: list[bytes]) -> dict[str, bytes]:
 
 def _colour_tags(table: ColourTable, to_relative: Array, template: Template) -> dict[str, bytes]:
     if template.table != "matrix":
-        return _table_tags(table.curves, table.xyz * to_relative, template)
+        return _table_tags(table, table.xyz * to_relative, template)
     from profilemaker.icc import matrix_fit  # imports SciPy
 
     samples = (table.curves, table.samples_rgb, table.samples_xyz)
@@ -102,19 +107,24 @@ def _colour_tags(table: ColourTable, to_relative: Array, template: Template) -> 
     return matrix_tags(np.diag(to_relative) @ matrix, curves)
 
 
-def _table_tags(curves: Array, relative_xyz: Array, template: Template) -> dict[str, bytes]:
+def _table_tags(table: ColourTable, relative_xyz: Array, template: Template) -> dict[str, bytes]:
     """In version 4, the perceptual and saturation tables start from the perceptual black.
 
     Engines take that black off again, and would clip what a colorimetric table has below it.
     """
-    colorimetric = perceptual = encode_table(curves, relative_xyz, template)
+    colorimetric = perceptual = encode_table(table.curves, relative_xyz, template)
     if template.version[0] >= 4:
-        perceptual = encode_table(curves, relative_xyz, template, black=PERCEPTUAL_BLACK)
+        perceptual = encode_table(table.curves, relative_xyz, template, black=PERCEPTUAL_BLACK)
+    wanted = set(template.tags)
+    if table.falling and template.pcs != "XYZ":
+        # lcms2 2.14 would take RGB 0 in A2B1 for a negative's black, and clip all under L* 50. An
+        # XYZ table is so dark that it needs its own perceptual black more.
+        wanted.discard("A2B1")
     optional = {"A2B1": colorimetric, "A2B2": perceptual}
     return {
         # With no A2B1, the colorimetric intents read A2B0 too.
-        "A2B0": perceptual if "A2B1" in template.tags else colorimetric,
-        **{name: content for name, content in optional.items() if name in template.tags},
+        "A2B0": perceptual if "A2B1" in wanted else colorimetric,
+        **{name: content for name, content in optional.items() if name in wanted},
     }
 
 
@@ -152,3 +162,44 @@ def _text_tags(text: ProfileText, template: Template) -> dict[str, bytes]:
         "cprt": notice(text.copyright or "No copyright claimed"),
         **{tag: content for tag, content in optional.items() if content and tag in template.tags},
     }
+
+
+def size_warnings(profile: bytes, description: str) -> list[Notice]:
+    """Warn of a profile that is too large for some programs, or too small for its description."""
+    facts, warnings = describe_profile(profile), []
+    if facts["grid"]:
+        warnings += _refusals(facts["table"], facts["grid"], len(profile), _tables(profile))
+    if len(facts["description"]) < len(description) and "..." in facts["description"]:
+        warnings.append(
+            Notice(
+                "shortened-description",
+                f"To fit the template's size, the description was cut to {facts['description']!r}. "
+                "Give a shorter description.",
+            )
+        )
+    return warnings
+
+
+def _tables(profile: bytes) -> int:
+    contents = split_profile(profile, "profile")[1]
+    return len({content for name, content in contents.items() if name.startswith("A2B")})
+
+
+def _refusals(kind: str, grid: int, size: int, tables: int) -> list[Notice]:
+    refusals, safe = [], min(grid, _FIREFOX_GRIDS[kind])
+    if grid > safe:
+        refusals.append("Firefox ignores it in an image")
+    if size > _PILLOW_BYTES:
+        refusals.append("Pillow refuses to open a PNG that holds it")
+    if not refusals:
+        return []
+    while safe and size - 6 * tables * (grid**3 - safe**3) > _PILLOW_BYTES:
+        safe -= 1
+    way_out = f"--grid {safe} or less" if safe >= _FEWEST_NODES else "a template without targ"
+    return [
+        Notice(
+            "large-profile",
+            f"The profile has {grid} nodes a side and takes {size / 1e6:.2f} MB, so "
+            f"{' and '.join(refusals)}. To tag images for other programs, build with {way_out}.",
+        )
+    ]

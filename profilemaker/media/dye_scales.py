@@ -14,9 +14,8 @@ import numpy as np
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
-from profilemaker.media.bands import GENERIC_DYES, band_density
 from profilemaker.media.inversion import invert
-from profilemaker.media.medium import Medium
+from profilemaker.media.medium import GENERIC_DYES, Medium, band_density
 
 SCALES_FILE = Path(__file__).with_name("dye_scales.json")
 # The darkest steps are left out, as there makers run out of dye. A chart may lack a few others.

@@ -10,10 +10,9 @@ from typing import Any
 
 import numpy as np
 
+from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.errors import InputError, Notice
-from profilemaker.media.bands import band_density
-from profilemaker.media.medium import Kind, Medium, Origin
-from profilemaker.media.pigments import PIGMENTS, pigments
+from profilemaker.media.medium import Kind, Medium, Origin, band_density
 
 LIBRARY_FILE = Path(__file__).with_name("library.json")
 
@@ -23,6 +22,12 @@ _SHARED_NAMES = {
     "sensia": "Sensia has Provia's dyes, but Sensia 100 from emulsion 687 on has velvia-100's",
     "sensia100": "Sensia 100 has Velvia 100's dyes from emulsion 687 on, and provia's before",
 }
+PIGMENTS = "pigments"
+# Where a yellow pigment stops absorbing and a cyan one starts, and how wide such edges are, in nm.
+_BLUE_EDGE, _RED_EDGE, _EDGE_WIDTH = 490.0, 580.0, 15.0
+_DENSITY = 3.0
+# The ColorChecker and two inkjet charts are 2 to 3 ΔE00 from these on simulated scanners.
+_DOUBT = 4.0
 
 
 @dataclass(frozen=True)
@@ -169,3 +174,25 @@ def _entries() -> dict[str, dict[str, Any]]:
 
 def _squeezed(text: str) -> str:
     return re.sub(r"[\W_]", "", text.lower())
+
+
+def title_of(medium: Medium | str) -> str:
+    """Return the title of a built-in medium, or any other's own name."""
+    name = medium if isinstance(medium, str) else medium.name
+    entry = find_builtin(name)
+    return entry.title if entry and entry.name == name else name
+
+
+def pigments() -> Medium:
+    """Return three block dyes with soft edges, which add up to a flat grey.
+
+    Pigments have steep edges and flat greys, where photographic dyes have bells and wavy greys.
+    Only that much is known of them, so the spectra are far more doubtful than a film's.
+    """
+    past_blue, past_red, past_violet = (
+        0.5 + 0.5 * np.tanh((WAVELENGTHS - edge) / (2 * _EDGE_WIDTH))
+        for edge in (_BLUE_EDGE, _RED_EDGE, 390.0)
+    )
+    dyes = np.c_[past_red, past_blue - past_red, 1 - past_blue] * _DENSITY * np.log(10)
+    base = 0.92 * past_violet
+    return Medium(PIGMENTS, "print", "data sheet", base, dyes, 0.002, base + 0.002, doubt=_DOUBT)

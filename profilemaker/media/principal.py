@@ -7,8 +7,14 @@ import numpy as np
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.grid import BANDS, WAVELENGTHS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
-from profilemaker.media.bands import GENERIC_DYES, band_density
-from profilemaker.media.medium import MAIN_DYES, MINOR_SPREAD, Kind, Medium
+from profilemaker.media.medium import (
+    GENERIC_DYES,
+    MAIN_DYES,
+    MINOR_SPREAD,
+    Kind,
+    Medium,
+    band_density,
+)
 
 MAX_DYES = 8
 FEWEST_SAMPLES = 12

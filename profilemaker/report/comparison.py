@@ -7,8 +7,10 @@ import numpy as np
 from profilemaker.aliases import Array
 from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.difference import delta_e_2000
+from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.spaces import space_profile
+from profilemaker.profile import Profile, provenance_of
 from profilemaker.report.arrangement import Arrangement, as_on_chart
 from profilemaker.report.pictures import Picture, css_colours, srgb, swatches
 
@@ -80,3 +82,11 @@ def compare(readings: Readings, reference: Array, profiled: Array, errors: Array
         float(delta_e_2000(unprofiled, reference).mean()),
         float(delta_e_2000(profiled, reference).mean()),
     )
+
+
+def on_its_patches(profile: Profile) -> Comparison:
+    """Compare a profile's colours with those of the patches that it was tested on."""
+    errors = provenance_of(profile).errors
+    assert errors.patches and errors.of_patches is not None
+    profiled = profile_lab(profile.data, errors.patches.rgb, source=profile.result.description)
+    return compare(errors.patches, xyz_to_lab(errors.patches.xyz), profiled, errors.of_patches)

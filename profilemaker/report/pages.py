@@ -12,26 +12,27 @@ from markupsafe import Markup
 
 from profilemaker import __version__
 from profilemaker.aliases import Array
-from profilemaker.calibration.scanner_model import ScannerModel
-from profilemaker.calibration.target.medium_prior import likely_kind
+from profilemaker.assessment.checking import Check
+from profilemaker.assessment.result import BuildResult
+from profilemaker.assessment.scanner_figures import ScannerResult
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING, Viewing
+from profilemaker.colour_models.negative.known import KnownFilm
 from profilemaker.icc.engine import profile_lab as lab_through
 from profilemaker.icc.reader import describe_profile
+from profilemaker.media.library import title_of
 from profilemaker.media.medium import Medium
-from profilemaker.media.titles import title_of
-from profilemaker.profiling.checking import Check
-from profilemaker.profiling.negative.profiler import NegativeProfiler
-from profilemaker.profiling.profile import BuildResult, Profile, provenance_of
-from profilemaker.profiling.profiler import Profiler
-from profilemaker.profiling.scanner_figures import ScannerResult
-from profilemaker.profiling.stops import stops_text
-from profilemaker.profiling.target_fit import TargetFit
+from profilemaker.pipeline import scanner_model
+from profilemaker.profile import Profile, provenance_of
 from profilemaker.report import grading, pictures
 from profilemaker.report.arrangement import by_colour
-from profilemaker.report.comparison import ERROR_STEPS, Comparison, compare
+from profilemaker.report.comparison import ERROR_STEPS, Comparison, compare, on_its_patches
+from profilemaker.scanner.known import KnownScanner
+from profilemaker.scanner.saved import ScannerModel
+from profilemaker.scanner.target.medium_prior import likely_kind
+from profilemaker.stops import stops_text
 
 # Control characters, and those that would reverse the text after them.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
@@ -56,7 +57,7 @@ class _Entry:
 
     @property
     def is_film(self) -> bool:
-        return provenance_of(self.profile).medium.kind == "film"
+        return provenance_of(self.profile).basis.kind == "film"
 
     @property
     def suits_scan(self) -> bool:
@@ -65,10 +66,7 @@ class _Entry:
 
     @property
     def mean_error(self) -> float:
-        if self.result.expected_error is not None:
-            return self.result.expected_error
-        assert self.result.cross_validated is not None
-        return self.result.cross_validated.mean
+        return provenance_of(self.profile).errors.mean
 
     @property
     def grade(self) -> grading.Grade:
@@ -86,55 +84,57 @@ class _Group:
     profiles: list[_Entry]
 
 
-def profiles_page(profiler: Profiler, target: Target | None, profiles: Sequence[Profile]) -> str:
+def profiles_page(known: KnownScanner, target: Target | None, profiles: Sequence[Profile]) -> str:
     """Return the report of `build`, or of a whole `set`."""
     # Only these pages have graphs, and Matplotlib is slow to load.
     from profilemaker.report import plots
 
     first = provenance_of(profiles[0])
     by_medium = groupby(profiles, key=lambda profile: profile.result.medium)
-    groups = [_group(profiler, list(same)) for _, same in by_medium]
+    groups = [_group(list(same)) for _, same in by_medium]
     entries = [entry for group in groups for entry in group.profiles]
     tested = next((entry.profile for entry in entries if entry.suits_scan), None)
     return _render(
         "profiles.html",
         plots=plots,
-        name=profiler.name,
-        known=profiler.known_target,
-        fit=profiler.fitted,
+        name=known.name,
+        known=known.target,
+        fit=None if known.saved else known,
         target=target,
         groups=groups,
         entries=entries,
         warnings=[line for profile in profiles for line in profile.result.warnings],
-        scanner=first.scanner,
+        scanner=first.basis.scanner,
         # The scanner's uncertainty takes time to find, and only derived profiles depend on it.
-        alternatives=() if all(each.is_own for each in groups) else profiler.model.alternatives,
+        alternatives=()
+        if all(each.is_own for each in groups)
+        else scanner_model(known).alternatives,
         regression=None if first.method == "pocs" else first.method,
         located=target and pictures.located_chart(target),
         photographs=target and tested and pictures.scan_before_and_after(target, tested.data),
     )
 
 
-def negative_page(profiler: NegativeProfiler, target: Target, profiles: Sequence[Profile]) -> str:
+def negative_page(known: KnownFilm, target: Target, profiles: Sequence[Profile]) -> str:
     """Return the report of a negative's profiles. `target` is its normal frame."""
     from profilemaker.report import negative
 
     entries, film = (
-        [negative.tested(profiler, each) for each in profiles],
-        profiler.calibration.film,
+        [negative.tested(known, each) for each in profiles],
+        known.calibration.film,
     )
     photographed = next((each for each in entries if each.suits_scan), None)
     return _render(
         "negative.html",
-        name=profiler.name,
-        sources=[each.source for each in profiler.calibration.frames.readings],
+        name=known.name,
+        sources=[each.source for each in known.calibration.frames.readings],
         target=target,
         entries=entries,
         warnings=[line for profile in profiles for line in profile.result.warnings],
-        curves=negative.characteristic_curves(profiler),
-        gammas=(film.contrast[0] * np.log(10) * profiler.gamma).tolist(),
+        curves=negative.characteristic_curves(known),
+        gammas=(film.contrast[0] * np.log(10) * known.gamma).tolist(),
         flare=film.flare.mean(),
-        is_gamma_stated=profiler.stated_gamma is not None,
+        is_gamma_stated=known.stated_gamma is not None,
         located=pictures.located_chart(target),
         photographed=photographed,
         photographs=photographed
@@ -159,7 +159,9 @@ def check_page(check: Check, target: Target, profile: bytes) -> str:
     )
 
 
-def scanner_page(result: ScannerResult, fit: TargetFit, model: ScannerModel, target: Target) -> str:
+def scanner_page(
+    result: ScannerResult, fit: KnownScanner, model: ScannerModel, target: Target
+) -> str:
     """Return the report of `scanner`."""
     from profilemaker.report import plots
 
@@ -175,10 +177,11 @@ def scanner_page(result: ScannerResult, fit: TargetFit, model: ScannerModel, tar
     )
 
 
-def _group(profiler: Profiler, profiles: Sequence[Profile]) -> _Group:
-    first = provenance_of(profiles[0])
-    if first.patch_errors is not None:
-        tested = [_Entry(each, _on_target(profiler.target_fit, each), None) for each in profiles]
+def _group(profiles: Sequence[Profile]) -> _Group:
+    first = provenance_of(profiles[0]).basis
+    assert first.medium and first.scanner
+    if first.derived_from is None:
+        tested = [_Entry(each, on_its_patches(each), None) for each in profiles]
         return _Group(first.medium, True, None, tested)
     # The target's scan would look wrong through a profile for another medium.
     typical = first.medium.typical_spectra(_TYPICAL_COLOURS)
@@ -189,14 +192,6 @@ def _group(profiler: Profiler, profiles: Sequence[Profile]) -> _Group:
         for each in profiles
     ]
     return _Group(first.medium, False, pictures.swatches(arrangement, rgb), simulated)
-
-
-def _on_target(fit: TargetFit, profile: Profile) -> Comparison:
-    made = provenance_of(profile)
-    assert made.patch_errors is not None
-    scanned = made.exposed_patches or fit.scanned
-    reference = xyz_to_lab(scanned.xyz if made.exposed_patches else fit.own.pcs_xyz(made.viewing))
-    return compare(scanned, reference, _lab(profile, scanned.rgb), made.patch_errors)
 
 
 def _lab(profile: Profile, rgb: Array) -> Array:

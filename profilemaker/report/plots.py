@@ -12,8 +12,8 @@ from profilemaker.colorimetry.grid import WAVELENGTHS, interpolation_matrix
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.media.inversion import nearest_spectra
 from profilemaker.media.medium import MAIN_DYES, Medium
-from profilemaker.profiling.target_fit import TargetFit
 from profilemaker.report.canvas import CHANNELS, DYES, INK, inline_svg, new_axes
+from profilemaker.scanner.known import KnownScanner
 from profilemaker.scanner.linearity import linearity
 from profilemaker.scanner.model import Scanner
 
@@ -73,9 +73,9 @@ def dyes(medium: Medium, other: Medium | None = None) -> Markup:
     return inline_svg(axes)
 
 
-def spectra(target: TargetFit) -> SpectraPlot:
+def spectra(target: KnownScanner) -> SpectraPlot:
     """Draw what the physical model recovers from the patches' RGB, and what was measured."""
-    known, scanner = target.own, target.estimate.scanner
+    known, scanner = target.own, target.closest
     readings, measured = known.readings, known.readings.spectra
     recovered = nearest_spectra(
         known.medium, scanner.sensitivities, scanner.linearise(readings.rgb)
@@ -93,9 +93,9 @@ def spectra(target: TargetFit) -> SpectraPlot:
     return SpectraPlot(inline_svg(axes), list(zip(_EXAMPLES, names, strict=True)), rms)
 
 
-def linear_model(target: TargetFit) -> tuple[Markup, Markup]:
+def linear_model(target: KnownScanner) -> tuple[Markup, Markup]:
     """Draw the patches' departures from the best linear model, and what a target can determine."""
-    scanner = target.estimate.scanner
+    scanner = target.closest
     _, spectra, responses = target.unclipped()
     fit = linearity(spectra, responses)
     some = slice(None, None, 1 + len(responses) // _MOST_DOTS)

@@ -1,1 +1,1 @@
-"""Tone curves, spectral sensitivities, lamps and linearity."""
+"""The scanner, as its targets show it: tone curves, sensitivities, lamp, and its file."""

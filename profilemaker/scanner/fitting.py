@@ -6,7 +6,6 @@ bends its tones or mixes its channels, and how noisy it is, are learnt from the 
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Protocol
 
 import numpy as np
 
@@ -29,21 +28,6 @@ _ENVELOPE_STEPS = 5
 _MIXING_EVIDENCE = 22.5
 _SWITCHED_OFF = 1e-8
 _DAMPINGS = (0.0, 10.0, 300.0, 1e4, 1e6)
-
-
-class ScannerEstimate(Protocol):
-    """A scanner, and how it would move with other data."""
-
-    @property
-    def scanner(self) -> Scanner: ...
-
-    def without(self, rows: Indices) -> Scanner:
-        """Return the scanner that the other patches alone would have given."""
-        ...
-
-    def alternatives(self, count: int, seed: int = 0) -> list[Scanner]:
-        """Return other scanners that explain the patches about as well."""
-        ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,13 +103,15 @@ def fit_scanner(
         if like is None and number < _ENVELOPE_STEPS:
             anchored = FreeForm(state.parameters[AT["sensors"]])
             state = replace(state, family=replace(state.family, sensors=anchored))
-        state, problem = improved(state, patches)
+        state, problem = gauss_newton_step(state, patches)
         if like is None and number == steps - 3:
             state = kept_if_needed(state, problem, "matrix")
-    return finished(state, patches)
+    return fit_at(state, patches)
 
 
-def improved(state: State, patches: Patches, *, learn: bool = True) -> tuple[State, Linearised]:
+def gauss_newton_step(
+    state: State, patches: Patches, *, learn: bool = True
+) -> tuple[State, Linearised]:
     """Take one step, and `learn` the noise and the priors' sizes. Return the problem before it."""
     problem = linearise(state, patches)
     state, errors = _descend(state, problem, patches)
@@ -145,7 +131,7 @@ def kept_if_needed(
     return replace(state, parameters=parameters, spreads=spreads)
 
 
-def finished(state: State, patches: Patches) -> ScannerFit:
+def fit_at(state: State, patches: Patches) -> ScannerFit:
     """Return the fit at this estimate."""
     scanner = state.family.scanner(state.of_scanner)
     if state.negativity().size and not state.parameters[AT["matrix"]].round(5).any():
@@ -165,7 +151,7 @@ def _first_guess(patches: Patches) -> State:
     weights = lightness_weights(patches.xyz[:, 1])
     trust = np.where(patches.clipped, 0.01, 1.0) * weights[:, None]
 
-    def fit_at(gamma: float, target: int) -> tuple[float, Array]:
+    def linear_fit(gamma: float, target: int) -> tuple[float, Array]:
         rows, misfit = np.zeros((3, 4)), 0.0
         for channel in range(3):
             weight = trust[:, channel] * (patches.targets == target)
@@ -175,13 +161,15 @@ def _first_guess(patches: Patches) -> State:
             misfit += np.abs(design @ rows[channel] - wanted).sum() / (wanted.sum() + 1e-12)
         return misfit, rows
 
-    gamma = min(np.geomspace(0.8, 3.6, 11), key=lambda each: fit_at(each, 0)[0])
-    rows = fit_at(gamma, 0)[1]
+    gamma = min(np.geomspace(0.8, 3.6, 11), key=lambda each: linear_fit(each, 0)[0])
+    rows = linear_fit(gamma, 0)[1]
     exposure = np.maximum(rows[:, :3].sum(axis=1), 1e-9)
     parameters[AT["matrix"]] = (0.5 * rows[:, :3] / exposure[:, None] * (1 - np.eye(3))).ravel()
     parameters[AT["flare"]] = rows[:, 3] / exposure
     for target, own in enumerate(parameters[OWN_PARAMETERS:].reshape(-1, 6), start=1):
-        own[:3] = np.log(np.maximum(fit_at(gamma, target)[1][:, :3].sum(axis=1), 1e-9) / exposure)
+        own[:3] = np.log(
+            np.maximum(linear_fit(gamma, target)[1][:, :3].sum(axis=1), 1e-9) / exposure
+        )
     family = replace(family, power=1 / gamma, gain=exposure ** (1 / gamma))
     return State(
         family, np.clip(parameters, -3 * spreads, 3 * spreads), spreads, noise.START_VARIANCES

@@ -13,7 +13,7 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.scanner.designs import OTHER, Design
-from profilemaker.scanner.fitting import ScannerFit, finished, improved, kept_if_needed
+from profilemaker.scanner.fitting import ScannerFit, fit_at, gauss_newton_step, kept_if_needed
 from profilemaker.scanner.least_squares import Patches, State
 from profilemaker.scanner.model import Scanner, ToneCurves
 from profilemaker.scanner.response import AT
@@ -85,9 +85,9 @@ def weigh_designs(
     # The noise is learnt once, with a design that suits any scanner, so that evidences compare.
     state = _with_design(state, OTHER, patches)
     for _ in range(_LEARNING_STEPS):
-        state = improved(state, patches)[0]
+        state = gauss_newton_step(state, patches)[0]
     patches = replace(patches, trust=min(1.0, independent / len(patches.rgb)))
-    state, problem = improved(state, patches, learn=False)
+    state, problem = gauss_newton_step(state, patches, learn=False)
     for group in ("matrix", "saturation"):
         state = kept_if_needed(state, problem, group, _MIXING_EVIDENCE)
 
@@ -95,8 +95,8 @@ def weigh_designs(
     for design in designs:
         own = state if design is OTHER else _with_design(state, design, patches)
         for _ in range(_DESIGN_STEPS // 2 if design is OTHER else _DESIGN_STEPS):
-            own = improved(own, patches, learn=False)[0]
-        fits.append(finished(own, patches))
+            own = gauss_newton_step(own, patches, learn=False)[0]
+        fits.append(fit_at(own, patches))
     evidence = _EVIDENCE_SHARE * np.array([fit.log_evidence for fit in fits])
     weights = np.exp(evidence - evidence.max())
     return Mixture(tuple(designs), tuple(fits), weights / weights.sum())

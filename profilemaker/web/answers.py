@@ -6,8 +6,8 @@ from tempfile import TemporaryDirectory
 from typing import Any, TypeAlias
 
 from profilemaker import ChartNotFoundError, install
-from profilemaker.media.titles import title_of
-from profilemaker.profiling.profile import provenance_of
+from profilemaker.media.library import title_of
+from profilemaker.profile import provenance_of
 from profilemaker.web.choices import Choices, command_line, option
 from profilemaker.web.controls import MEDIA, PROGRAMS, other_names
 from profilemaker.web.downloads import profile_name, set_of_profiles
@@ -60,7 +60,7 @@ def _target(workspace: Workspace, choices: Choices, _: Mapping[str, Any]) -> Jso
         "facts": [(label, *_said([fact], workspace)) for label, fact in facts.items() if fact],
         "warnings": _said(scanner.warnings, workspace),
         "own": title,
-        "kind": "negative" if result.negative else provenance_of(own).medium.kind,
+        "kind": "negative" if result.negative else provenance_of(own).basis.kind,
         "media": [
             {"id": name, "title": each.title, "kind": each.kind, "also": other_names(each)}
             for name, each in MEDIA.items()

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias, cast
 
 from profilemaker import ProfileOptions, TargetOptions, UsageError
 from profilemaker.icc.profile import White
-from profilemaker.profiling.stops import scene_stops
+from profilemaker.stops import scene_stops
 from profilemaker.web.controls import CONTROLS, MEDIA, PROGRAMS
 
 Corners: TypeAlias = tuple[float, ...]

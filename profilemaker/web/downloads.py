@@ -8,7 +8,7 @@ from pathlib import Path
 from zipfile import ZIP_DEFLATED, ZipFile
 
 from profilemaker import Notice, Profile, ProfileOptions
-from profilemaker.profiling.profile import provenance_of
+from profilemaker.profile import provenance_of
 from profilemaker.web.choices import Choices
 from profilemaker.web.controls import MEDIA
 from profilemaker.web.wording import page_words
@@ -41,7 +41,7 @@ def set_of_profiles(workspace: Workspace, choices: Choices) -> dict[str, Profile
     if own.result.negative:
         others = [replace(choices, scene_exposure=stops) for stops in _SCENE_STOPS]
     else:
-        kind = provenance_of(own).medium.kind
+        kind = provenance_of(own).basis.kind
         alike = [name for name, each in MEDIA.items() if kind in (each.kind, "unknown")]
         uploaded = [each.number for each in workspace.of_kind("medium")]
         media = ["", *(name for name in alike if name != own.result.medium), *uploaded]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from profilemaker import BuildResult, InputError
-from profilemaker.media.titles import title_of
+from profilemaker.media.library import title_of
 from profilemaker.report.grading import grade
 from profilemaker.web.controls import CONTROLS
 

@@ -26,11 +26,13 @@ from profilemaker.formats.images.writing import (
 from profilemaker.formats.output import check_output, is_write_protected, make_folder
 from profilemaker.formats.seals import is_broken
 from profilemaker.formats.text import opened
-from profilemaker.icc.conversion import Conversion
 from profilemaker.icc.engine import DEVICE_CLASSES, INTENTS, Intent, profile_lab
 from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
-from profilemaker.profiling.profile import Profile
+from profilemaker.options import one_or_more
+from profilemaker.pictures.conversion import Conversion
+from profilemaker.pictures.recolour import converted, watched
+from profilemaker.profile import Profile, load_profile
 from profilemaker.progress import no_progress
 from profilemaker.workflows.batch import (
     Job,
@@ -39,9 +41,6 @@ from profilemaker.workflows.batch import (
     plan_batch,
     remove_unfinished,
 )
-from profilemaker.workflows.inputs.profile import load_profile
-from profilemaker.workflows.options import one_or_more
-from profilemaker.workflows.recolour import converted, watched
 
 _FILE_FORMATS = ("tif", "png", "jpg")
 _CONVERTED = b"converted"

@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from profilemaker.aliases import Progress, StrPath
+from profilemaker.assessment.result import BuildResult
 from profilemaker.media.medium import Medium
-from profilemaker.profiling.options import DEFAULT_PROFILE, ProfileOptions
-from profilemaker.profiling.profile import BuildResult, Profile
+from profilemaker.options import DEFAULT_PROFILE, DEFAULT_TARGET, ProfileOptions, TargetOptions
+from profilemaker.outputs.kinds import OVERLAY, PROFILE, REPORT
+from profilemaker.outputs.writing import Content, check_outputs, overlay_file
+from profilemaker.profile import Profile
 from profilemaker.progress import DONE, no_progress, within
-from profilemaker.saving.kinds import OVERLAY, PROFILE, REPORT
-from profilemaker.saving.outputs import Content, check_outputs
 from profilemaker.workflows.characterise import (
     Characterisation,
     ScannerInput,
@@ -18,8 +19,6 @@ from profilemaker.workflows.characterise import (
 )
 from profilemaker.workflows.inputs.request import load_request
 from profilemaker.workflows.inputs.target import ReferenceInput, ScanInput, input_files
-from profilemaker.workflows.options import DEFAULT_TARGET, TargetOptions
-from profilemaker.workflows.overlay import overlay_file
 
 
 def build(

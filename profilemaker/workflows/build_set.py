@@ -1,28 +1,36 @@
 """A folder of profiles: one for each medium under each light."""
 
+import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 from profilemaker.aliases import Progress, StrPath
-from profilemaker.errors import InputError, UsageError
+from profilemaker.assessment.result import BuildResult
+from profilemaker.errors import InputError, UsageError, with_codes
 from profilemaker.formats.output import make_folder, slug
+from profilemaker.formats.text import opened
 from profilemaker.media.medium import Medium
-from profilemaker.profiling.options import DEFAULT_PROFILE, ProfileOptions
-from profilemaker.profiling.profile import BuildResult, Profile, provenance_of
-from profilemaker.profiling.stops import Exposure, stops_figures
+from profilemaker.options import (
+    DEFAULT_PROFILE,
+    DEFAULT_TARGET,
+    ProfileOptions,
+    TargetOptions,
+    one_or_more,
+)
+from profilemaker.outputs.kinds import INDEX, OVERLAY, PROFILE, REPORT
+from profilemaker.outputs.writing import check_outputs
+from profilemaker.profile import Profile, provenance_of
 from profilemaker.progress import DONE, no_progress, within
-from profilemaker.saving.kinds import INDEX, OVERLAY, PROFILE, REPORT
-from profilemaker.saving.outputs import check_outputs
+from profilemaker.stops import Exposure, stops_figures
 from profilemaker.workflows.build import named, profile_files
 from profilemaker.workflows.characterise import ScannerInput, characterise, requested_profiles
 from profilemaker.workflows.inputs.request import load_request
 from profilemaker.workflows.inputs.target import ReferenceInput, ScanInput, input_files
-from profilemaker.workflows.options import DEFAULT_TARGET, TargetOptions, one_or_more
-from profilemaker.workflows.set_index import index_text
 
 INDEX_NAME = "index.json"
+_VERSION = 1
 
 
 @dataclass(frozen=True)
@@ -141,12 +149,10 @@ def _folder_kept_if_used(folder: Path) -> Iterator[None]:
 
 def file_name(profile: Profile) -> str:
     """Return what a profile is called in a set, such as `kodachrome_D50_-1EV.icc`."""
-    if negative := profile.result.negative:
-        scene = negative.scene_exposure
-        suffix = f"_scene{stops_figures([scene])}EV" if scene else ""
-    else:
-        observer = provenance_of(profile).viewing.observer
-        suffix = "" if observer == "2" else f"_{observer}deg"
+    observer, negative = provenance_of(profile).viewing.observer, profile.result.negative
+    suffix = "" if observer == "2" else f"_{observer}deg"
+    if negative and negative.scene_exposure:
+        suffix += f"_scene{stops_figures([negative.scene_exposure])}EV"
     if any(stops := profile.result.exposure):
         suffix += f"_{stops_figures(stops, '_')}EV"
     return f"{slug(profile.result.medium)}_{slug(profile.result.illuminant)}{suffix}.icc"
@@ -159,3 +165,31 @@ def _check_distinct(flag: str, names: Sequence[str], shorten: Callable[[str], st
             raise UsageError(
                 f"{flag}: two are called {name!r}. Give each once, under its own name."
             )
+
+
+def index_text(index: Path, results: Sequence[BuildResult], *, overwrite: bool) -> str:
+    """Return an index of these profiles, and of those from earlier runs that are still there."""
+    entries = _earlier_entries(index, overwrite)
+    for result in results:
+        name = Path(result.profile).name
+        entries[name] = with_codes(asdict(replace(result, profile=name)))
+    listing = {"format": "profilemaker-set", "version": _VERSION, "profiles": [*entries.values()]}
+    return json.dumps(listing, indent=1) + "\n"
+
+
+def _earlier_entries(index: Path, overwrite: bool) -> dict[str, object]:
+    if not index.exists() or not index.stat().st_size:
+        return {}
+    with opened(index) as file:
+        content = file.read()
+    try:
+        entries = json.loads(content)["profiles"]
+        return {
+            each["profile"]: each for each in entries if (index.parent / each["profile"]).is_file()
+        }
+    except (ValueError, KeyError, TypeError, OSError, RecursionError) as error:
+        if overwrite:
+            return {}
+        raise InputError(
+            f"{index}: this index is damaged. Give --overwrite for a new one."
+        ) from error

@@ -7,27 +7,30 @@ from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias, cast
 
 from profilemaker.aliases import Progress, StrPath
-from profilemaker.calibration.scanner_model import ScannerModel
-from profilemaker.calibration.storage import read_scanner, scanner_text
-from profilemaker.calibration.target.methods import ScannerMethods
-from profilemaker.calibration.target.thinning import MOST_PATCHES, thinned
 from profilemaker.charts.combining import combine
 from profilemaker.charts.pages import sittings
-from profilemaker.charts.readings import scanner_title
+from profilemaker.charts.readings import MOST_PATCHES, scanner_title, thinned
 from profilemaker.charts.target import Target
 from profilemaker.errors import Notice, UsageError, check_type
+from profilemaker.media.library import title_of
 from profilemaker.media.medium import Medium
-from profilemaker.media.titles import title_of
-from profilemaker.profiling.assembly import make_profiles
-from profilemaker.profiling.gamma import check_gamma, with_gamma
-from profilemaker.profiling.options import DEFAULT_PROFILE, ProfileOptions
-from profilemaker.profiling.profile import Profile
-from profilemaker.profiling.profiler import Profiler
-from profilemaker.profiling.stops import Exposure
-from profilemaker.profiling.target_fit import fit_targets
+from profilemaker.options import (
+    DEFAULT_PROFILE,
+    DEFAULT_TARGET,
+    ProfileOptions,
+    TargetOptions,
+    one_or_more,
+)
+from profilemaker.outputs.kinds import SCANNER
+from profilemaker.outputs.writing import check_outputs, files_behind
+from profilemaker.pipeline import characterise_scanner, make_profiles, scanner_model
+from profilemaker.profile import Profile
 from profilemaker.progress import DONE, no_progress, within
-from profilemaker.saving.kinds import SCANNER
-from profilemaker.saving.outputs import check_outputs, files_behind
+from profilemaker.scanner.known import KnownScanner, restore_scanner
+from profilemaker.scanner.methods import ScannerMethods
+from profilemaker.scanner.saved import ScannerModel, read_scanner, scanner_text
+from profilemaker.scanner.target.diagnosis import check_variety
+from profilemaker.stops import Exposure
 from profilemaker.workflows.inputs.medium import load_medium_with_warnings
 from profilemaker.workflows.inputs.polarity import (
     are_negatives,
@@ -36,12 +39,10 @@ from profilemaker.workflows.inputs.polarity import (
     not_for_negatives,
 )
 from profilemaker.workflows.inputs.request import Request, load_request
-from profilemaker.workflows.inputs.scanner import holds_sensitivities, measured_scanner
 from profilemaker.workflows.inputs.target import ReferenceInput, ScanInput, input_files, load_each
-from profilemaker.workflows.options import DEFAULT_TARGET, TargetOptions, one_or_more
 
 if TYPE_CHECKING:
-    from profilemaker.profiling.negative.profiler import NegativeProfiler
+    from profilemaker.colour_models.negative.known import KnownFilm
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,21 +59,18 @@ class Characterisation:
     """
 
     target: Target | None = field(repr=False)
-    _profiler: "Profiler | NegativeProfiler" = field(repr=False)
+    _known: "KnownScanner | KnownFilm" = field(repr=False)
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
 
     @property
     def model(self) -> ScannerModel:
         """The scanner's tone curves and sensitivities, and how sure they are."""
-        return profiler_of(self, "a scanner's model").model
+        return scanner_model(scanner_of(self, "a scanner's model"))
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
         """What is wrong with the scan or the reference. Each profile's result repeats these."""
-        if not isinstance(self._profiler, Profiler):
-            return self._profiler.warnings
-        fitted = self._profiler.fitted
-        return fitted.warnings if fitted else ()
+        return self._known.warnings
 
     def profile(
         self,
@@ -122,14 +120,20 @@ class Characterisation:
 
     def report(self, profiles: Profile | Sequence[Profile]) -> str:
         """Return the HTML page that shows some of this scanner's profiles."""
-        if not one_or_more(profiles):
+        if not (shown := one_or_more(profiles)):
             raise UsageError("`profiles` is empty. Give one or more of this scanner's.")
         from profilemaker.report.pages import negative_page, profiles_page
 
-        if not isinstance(self._profiler, Profiler):
-            assert self.target is not None
-            return negative_page(self._profiler, self.target, one_or_more(profiles))
-        return profiles_page(self._profiler, self.target, one_or_more(profiles))
+        for each in shown:
+            if isinstance(self._known, KnownScanner) == bool(each.result.negative):
+                verb = "is" if each.result.negative else "is not"
+                raise UsageError(
+                    f"This {verb} a negative's profile. Give it to its own characterisation."
+                )
+        if isinstance(self._known, KnownScanner):
+            return profiles_page(self._known, self.target, shown)
+        assert self.target is not None
+        return negative_page(self._known, self.target, shown)
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> tuple[str, ...]:
         """Write the scanner's model as JSON, by the rules of `Profile.save`."""
@@ -177,11 +181,14 @@ def characterise(
     has_target = reference is not None or not (scan is None or _is_empty_list(scan))
     if has_target == (scanner is not None):
         raise UsageError("Give either a target (a scan and its reference, or a .ti3) or --scanner.")
-    is_file = not isinstance(scanner, ScannerModel | Characterisation | None)
-    measured = is_file and holds_sensitivities(cast(StrPath, scanner))
     if scanner is None:
         given = [(scan, reference)]
         return characterise_targets(given, target, [target.medium], progress, gamma=gamma)
+    from profilemaker.scanner.gamma import check_gamma, with_gamma
+    from profilemaker.workflows.inputs.sensitivity import holds_sensitivities, measured_scanner
+
+    is_file = not isinstance(scanner, ScannerModel | Characterisation)
+    measured = is_file and holds_sensitivities(cast(StrPath, scanner))
     if gamma is not None:
         check_gamma(gamma)
     if target != TargetOptions(lamp=target.lamp if measured else None):
@@ -195,10 +202,10 @@ def characterise(
             measured_scanner(scanner, target.lamp, gamma) if measured else read_scanner(scanner)
         )
     if isinstance(scanner, ScannerModel):
-        scanner = Characterisation(None, Profiler(scanner.name, scanner), inputs)
+        scanner = Characterisation(None, restore_scanner(scanner), inputs)
     if gamma is not None and not measured:
         model = with_gamma(scanner.model, gamma)
-        scanner = Characterisation(None, Profiler(model.name, model), scanner._inputs)
+        scanner = Characterisation(None, restore_scanner(model), scanner._inputs)
     progress(*DONE)
     return scanner
 
@@ -242,10 +249,13 @@ def characterise_targets(
         replace(each, warnings=(*each.warnings, *doubts))
         for each, (_, doubts) in zip(readings, given, strict=True)
     ]
-    fit = fit_targets(readings, [medium for medium, _ in given], methods, within(progress, 0.4, 1))
+    for each in readings:
+        check_variety(each)
+    name = name or scanner_title(*readings[0].make_and_model) or Path(readings[0].source).stem
+    on = [medium for medium, _ in given]
+    scanner = characterise_scanner(name, readings, on, methods, within(progress, 0.4, 1))
     progress(*DONE)
-    name = name or scanner_title(*fit.scanned.make_and_model) or Path(fit.scanned.source).stem
-    return Characterisation(loaded[0], Profiler(name, fit), inputs)
+    return Characterisation(loaded[0], scanner, inputs)
 
 
 def _methods(options: TargetOptions) -> ScannerMethods:
@@ -256,43 +266,30 @@ def _methods(options: TargetOptions) -> ScannerMethods:
     return load_methods(options)
 
 
-def profiler_of(
+def scanner_of(
     scanner: Characterisation, wanted: str = "spectra or a scanner's model"
-) -> Profiler:
+) -> KnownScanner:
     """Return the core behind a characterisation, which is not public. A negative has none."""
-    if not isinstance(scanner._profiler, Profiler):
+    if not isinstance(scanner._known, KnownScanner):
         assert scanner.target is not None
         raise not_for_negatives(scanner.target.readings.source, wanted)
-    return scanner._profiler
+    return scanner._known
 
 
 def requested_profiles(
     scanner: Characterisation, request: Request, progress: Progress
 ) -> list[Profile]:
     """Return the profiles, each knowing the files that it must not replace."""
-    if isinstance(scanner._profiler, Profiler):
-        profiles = _positive_profiles(scanner._profiler, request, progress)
+    if isinstance(known := scanner._known, KnownScanner):
+        check_positive_request(known.name, request)
+        specs, own = request.specs(), known.own.medium if known.targets else ""
     else:
-        from profilemaker.workflows.negative import negative_profiles
+        from profilemaker.workflows.negative import negative_specs
 
-        profiles = negative_profiles(scanner._profiler, request, progress)
+        specs, own = negative_specs(known, request), "the negative"
+    profiles: list[Profile] = []
+    for number, spec in enumerate(specs):
+        progress(f"Profiling {title_of(spec.medium or own)}", number / len(specs))
+        profiles += make_profiles(known, spec)
     progress(*DONE)
     return [replace(each, _inputs=scanner._inputs + request.inputs) for each in profiles]
-
-
-def _positive_profiles(profiler: Profiler, request: Request, progress: Progress) -> list[Profile]:
-    check_positive_request(profiler.name, request)
-    profiles: list[Profile] = []
-    for number, wanted in enumerate(request.media):
-        original = profiler.original(*wanted)
-        progress(f"Profiling {title_of(original.medium)}", number / len(request.media))
-        for stops in request.exposures:
-            profiles += make_profiles(
-                profiler,
-                original,
-                request.viewings,
-                replace(request.options, exposure=stops),
-                request.template,
-                in_set=request.is_set,
-            )
-    return profiles

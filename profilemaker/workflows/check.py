@@ -5,17 +5,17 @@ from dataclasses import replace
 from math import inf
 
 from profilemaker.aliases import StrPath
+from profilemaker.assessment.checking import CheckResult, check_profile
 from profilemaker.charts.pages import by_date, date_of, shown_together, sittings
 from profilemaker.colorimetry.illuminants import observer_degrees
 from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.errors import UsageError
 from profilemaker.icc.reader import describe_profile
-from profilemaker.profiling.checking import CheckResult, check_profile
-from profilemaker.profiling.labels import ILLUMINANT, OBSERVER, recorded_viewing
-from profilemaker.profiling.profile import Profile
-from profilemaker.saving.kinds import OVERLAY, REPORT
-from profilemaker.saving.outputs import check_outputs
-from profilemaker.workflows.inputs.profile import load_profile
+from profilemaker.labels import ILLUMINANT, OBSERVER, recorded_viewing
+from profilemaker.outputs.kinds import OVERLAY, REPORT
+from profilemaker.outputs.writing import check_outputs, overlay_file
+from profilemaker.profile import Profile, load_profile
+from profilemaker.workflows.inputs.request import load_viewing
 from profilemaker.workflows.inputs.target import (
     ChartInput,
     ReferenceInput,
@@ -23,8 +23,6 @@ from profilemaker.workflows.inputs.target import (
     input_files,
     load_each,
 )
-from profilemaker.workflows.inputs.viewing import load_viewing
-from profilemaker.workflows.overlay import overlay_file
 
 
 def check(

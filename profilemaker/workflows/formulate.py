@@ -15,7 +15,7 @@ from profilemaker.formats.tables.references import read_measurements
 from profilemaker.media.formulation import MATCHED, matching_amounts
 from profilemaker.media.medium import MAIN_DYES, Medium
 from profilemaker.workflows.inputs.medium import load_medium
-from profilemaker.workflows.inputs.viewing import load_viewing
+from profilemaker.workflows.inputs.request import load_viewing
 
 _FORMS = "50% (a flat spectrum), lab:L,a,b, xyz:X,Y,Z (white has Y = 100), or a file"
 # No surface colour has a coordinate beyond this, on the scale of 100.

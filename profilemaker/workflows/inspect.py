@@ -22,7 +22,7 @@ from profilemaker.formats.text import OpenFile, cut_short, read_text
 from profilemaker.icc.reader import describe_profile, read_profile
 
 if TYPE_CHECKING:
-    from profilemaker.profiling.profile import Profile
+    from profilemaker.profile import Profile
 
 
 def inspect(path: "StrPath | Profile") -> dict[str, Any]:

@@ -21,8 +21,8 @@ from profilemaker.formats.output import (
 from profilemaker.icc import tags
 from profilemaker.icc.container import join_profile, split_profile
 from profilemaker.icc.reader import describe_profile, read_profile
-from profilemaker.profiling.profile import Profile
-from profilemaker.workflows.options import one_or_more
+from profilemaker.options import one_or_more
+from profilemaker.profile import Profile
 
 Action: TypeAlias = Literal["installed", "replaced", "unchanged", "removed", "absent"]
 

@@ -14,8 +14,8 @@ from profilemaker.media.principal import (
     variance_explained,
 )
 from profilemaker.media.storage import medium_text
-from profilemaker.saving.kinds import MEDIUM
-from profilemaker.saving.outputs import check_outputs
+from profilemaker.outputs.kinds import MEDIUM
+from profilemaker.outputs.writing import check_outputs
 from profilemaker.workflows.inputs.medium import medium_from_samples
 
 

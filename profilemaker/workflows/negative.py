@@ -5,19 +5,17 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from profilemaker.aliases import Progress
-from profilemaker.calibration.target.thinning import thinned
-from profilemaker.charts.readings import scanner_title
+from profilemaker.charts.readings import scanner_title, thinned
 from profilemaker.charts.target import Target
-from profilemaker.negatives.frames import gather_frames
-from profilemaker.profiling.gamma import check_gamma
-from profilemaker.profiling.negative.profiler import NegativeProfiler, negative_profiler
-from profilemaker.profiling.options import DEFAULT_PROFILE
-from profilemaker.profiling.profile import Profile
+from profilemaker.colour_models.interface import ProfileSpec
+from profilemaker.colour_models.negative.frames import gather_frames
+from profilemaker.colour_models.negative.known import KnownFilm, characterise_film
+from profilemaker.options import DEFAULT_PROFILE, DEFAULT_TARGET, TargetOptions
+from profilemaker.scanner.gamma import check_gamma
+from profilemaker.scanner.target.diagnosis import check_variety
 from profilemaker.workflows.inputs.film_base import load_film_base
 from profilemaker.workflows.inputs.polarity import refuse_options
 from profilemaker.workflows.inputs.request import Request
-from profilemaker.workflows.options import DEFAULT_TARGET, TargetOptions
 
 _FRAME_SUFFIX = re.compile(r"(?<=.)[-+_ ]+[\d.]+$")
 # In all the frames together: the fit holds each one's slope by every unknown.
@@ -26,7 +24,7 @@ _MOST_PATCHES = 4000
 
 def characterise_negative(
     targets: Sequence[Target], options: TargetOptions, gamma: float | None
-) -> NegativeProfiler:
+) -> KnownFilm:
     """Fit a film to one frame of a chart, or to a bracket."""
     readings = [thinned(each.readings, _MOST_PATCHES // len(targets)) for each in targets]
     refuse_options(
@@ -47,16 +45,17 @@ def characterise_negative(
     name = shared.pop() if len(shared) == 1 < len(stems) else stems[0]
     if scanner := scanner_title(*readings[0].make_and_model):
         name = f"{scanner}, {name}"  # only the file's name tells one film's profile from another's
-    return negative_profiler(name, gather_frames(readings, options.bracket), chart_base, gamma)
+    frames = gather_frames(readings, options.bracket)
+    for each in readings:
+        check_variety(each)
+    return characterise_film(name, frames, chart_base, gamma)
 
 
-def negative_profiles(
-    profiler: NegativeProfiler, request: Request, progress: Progress
-) -> list[Profile]:
-    """Return a profile for each of the scene's exposures, at each of the scanner's."""
+def negative_specs(film: KnownFilm, request: Request) -> list[ProfileSpec]:
+    """Return what is asked of a negative, with its roll's film base."""
     options = request.options
     refuse_options(
-        profiler.calibration.frames.readings[0].source,
+        film.calibration.frames.readings[0].source,
         "is a colour negative. Its profile holds for this film alone, and gives the scene's "
         "colours as the chart's reference does",
         {
@@ -67,10 +66,5 @@ def negative_profiles(
             "--solver": options.solver != DEFAULT_PROFILE.solver,
         },
     )
-    base, profiles = load_film_base(options.film_base, "--film-base"), []
-    for number, stops in enumerate(request.scene_exposures):
-        progress("Profiling the negative", number / len(request.scene_exposures))
-        for exposure in request.exposures:
-            own = replace(options, scene_exposure=stops, exposure=exposure)
-            profiles.append(profiler.profile(own, request.template, base, in_set=request.is_set))
-    return profiles
+    base = load_film_base(options.film_base, "--film-base")
+    return [replace(spec, film_base=base) for spec in request.specs()]

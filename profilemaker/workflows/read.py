@@ -7,8 +7,8 @@ from profilemaker.aliases import StrPath
 from profilemaker.charts.from_scan import clipping_warning
 from profilemaker.charts.target import Target
 from profilemaker.formats.tables.ti3 import ti3_text
-from profilemaker.saving.kinds import OVERLAY, READINGS
-from profilemaker.saving.outputs import check_outputs
+from profilemaker.outputs.kinds import OVERLAY, READINGS
+from profilemaker.outputs.writing import check_outputs, overlay_file
 from profilemaker.workflows.inputs.target import (
     ChartInput,
     ReferenceInput,
@@ -16,7 +16,6 @@ from profilemaker.workflows.inputs.target import (
     input_files,
     load_target,
 )
-from profilemaker.workflows.overlay import overlay_file
 
 
 def read(

@@ -8,28 +8,30 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from profilemaker.aliases import Array, Mask, Progress, StrPath
-from profilemaker.calibration.grid import lay_grid
-from profilemaker.calibration.prediction import Calibration
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
+from profilemaker.colour_models.interface import PositiveModel, ProfileSpec
 from profilemaker.errors import InputError, Notice, UsageError, Warned
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import is_image
 from profilemaker.formats.images.strips import open_strips, upright_page
 from profilemaker.formats.tables.references import read_measurements
 from profilemaker.formats.tables.spectra_output import csv_content, envi_contents, envi_paths
+from profilemaker.icc.templates import load_template
 from profilemaker.media.inversion import metamer_set
 from profilemaker.media.medium import MAIN_DYES, Medium
+from profilemaker.options import DEFAULT_PROFILE, one_or_more
+from profilemaker.outputs.kinds import TABLE, Kind, cube_outputs
+from profilemaker.outputs.writing import Outputs, check_outputs
+from profilemaker.pipeline import positive_model, scanner_model
 from profilemaker.progress import DONE, no_progress, within
-from profilemaker.saving.kinds import TABLE, Kind, cube_outputs
-from profilemaker.saving.outputs import Outputs, check_outputs
-from profilemaker.workflows.characterise import ScannerInput, characterise, profiler_of
+from profilemaker.table.grid import lay_grid
+from profilemaker.workflows.characterise import ScannerInput, characterise, scanner_of
 from profilemaker.workflows.inputs.medium import load_medium_with_warnings
-from profilemaker.workflows.options import one_or_more
 
 # Pixels are looked up in a table of this many nodes a side: on average within 0.1 ΔE00.
 _TABLE_SIZE = 49
@@ -105,37 +107,35 @@ def spectra(
     if len(given) > 2:
         raise UsageError(f"Give a scan and its reference, or one .ti3, not {len(given)} files.")
     known = characterise(*given, scanner=scanner, gamma=gamma, progress=within(progress, 0, 0.1))
-    profiler = profiler_of(known)
-    original = profiler.original(wanted)
-    calibration = profiler.settled(original).calibration(original)
-    warnings += known.warnings + (() if original.is_own else profiler.model.warnings)
+    spec = ProfileSpec(wanted, [STANDARD_VIEWING], load_template(DEFAULT_PROFILE.template))
+    model = positive_model(core := scanner_of(known), spec)
+    is_derived = model.basis(STANDARD_VIEWING).derived_from is not None
+    warnings += known.warnings + (scanner_model(core).warnings if is_derived else ())
     written = tuple(str(file) for file, _ in files)
     if image is not None and output is not None:
-        replaced, noticed = _write_image(
-            image, output, outputs, calibration, within(progress, 0.1, 1)
-        )
+        replaced, noticed = _write_image(image, output, outputs, model, within(progress, 0.1, 1))
         progress(*DONE)
         return SpectraResult(WAVELENGTHS.copy(), (), None, written, warnings + noticed, replaced)
 
     names, rgb = _table_values(path) if path is not None else _given_values(values)
-    found, is_beyond = _spectra_of(calibration, rgb)
+    found, is_beyond = _spectra_of(model, rgb)
     if len(rows := np.flatnonzero(is_beyond)):
         some = ", ".join(names[row] for row in rows[:_NAMES_SHOWN]) + " …" * (
             len(rows) > _NAMES_SHOWN
         )
-        warnings += (_beyond(f"{len(rows)} of the {len(names)} values ({some})", calibration),)
+        warnings += (_beyond(f"{len(rows)} of the {len(names)} values ({some})", model),)
     replaced = outputs.write({} if output is None else {output: csv_content([(names, found)])})
     progress(*DONE)
     return SpectraResult(WAVELENGTHS.copy(), names, found, written, warnings, replaced)
 
 
-def _spectra_of(calibration: Calibration, rgb: Array) -> tuple[Array, Mask]:
+def _spectra_of(model: PositiveModel, rgb: Array) -> tuple[Array, Mask]:
     """Return spectra with the colours that the profile gives, and which the medium cannot make."""
-    prediction = calibration.predict(rgb, [STANDARD_VIEWING])
+    prediction = model.predict(rgb, [STANDARD_VIEWING])
     assert prediction.inversion is not None
-    metamers = metamer_set(calibration.medium, STANDARD_VIEWING.weights, prediction.xyz[0])
+    metamers = metamer_set(model.medium, STANDARD_VIEWING.weights, prediction.xyz[0])
     spectra = np.maximum(metamers.project(prediction.inversion.spectra), 0)
-    inversion, medium = prediction.inversion, calibration.medium
+    inversion, medium = prediction.inversion, model.medium
     nearest = medium.spectra(
         np.pad(inversion.amounts, ((0, 0), (0, medium.dyes.shape[1] - MAIN_DYES)))
     )
@@ -143,10 +143,10 @@ def _spectra_of(calibration: Calibration, rgb: Array) -> tuple[Array, Mask]:
     return spectra, ~inversion.met & (delta_e_2000(*labs) > _HARMLESS_EXCESS)
 
 
-def _beyond(values: str, calibration: Calibration) -> Notice:
+def _beyond(values: str, model: PositiveModel) -> Notice:
     return Notice(
         "beyond-medium",
-        f"No amounts of {calibration.medium.name}'s dyes give {values}, so those spectra are only "
+        f"No amounts of {model.medium.name}'s dyes give {values}, so those spectra are only "
         "extrapolated. Check the medium, and that the scan has the target's exposure and settings.",
     )
 
@@ -166,7 +166,7 @@ def _given_values(values: object) -> tuple[tuple[str, ...], Array]:
 
 
 def _write_image(
-    image: StrPath, output: StrPath, outputs: Outputs, calibration: Calibration, progress: Progress
+    image: StrPath, output: StrPath, outputs: Outputs, model: PositiveModel, progress: Progress
 ) -> tuple[tuple[str, ...], tuple[Notice, ...]]:
     """Return the files that were replaced, and the warnings."""
     as_cube = outputs.kinds.get(Path(output)) is not TABLE
@@ -178,7 +178,7 @@ def _write_image(
                 "Give an output ending in .hdr, for an ENVI cube."
             )
         page = upright_page(stored)
-        blocks = _pixel_spectra(page, calibration, progress, beyond)
+        blocks = _pixel_spectra(page, model, progress, beyond)
         if as_cube:
             header_path, data_path = envi_paths(output)
             data, header = envi_contents(page.width, page.height, (block for _, block in blocks))
@@ -192,15 +192,15 @@ def _write_image(
     if (share := sum(beyond) / (page.width * page.height)) <= _HARMLESS_SHARE:
         return replaced, page.warnings
     pixels = f"{100 * share:.0f} % of the pixels of {image}"
-    return replaced, (*page.warnings, _beyond(pixels, calibration))
+    return replaced, (*page.warnings, _beyond(pixels, model))
 
 
 def _pixel_spectra(
-    page: Page, calibration: Calibration, progress: Progress, beyond: list[int]
+    page: Page, model: PositiveModel, progress: Progress, beyond: list[int]
 ) -> Iterator[tuple[range, Array]]:
     """Yield some pixels' numbers and spectra at a time, and count those `beyond` the medium."""
-    grid = lay_grid(calibration.scanner, _TABLE_SIZE, np.empty(0))
-    table = np.column_stack(_spectra_of(calibration, grid.rgb)).astype(np.float32)
+    grid = lay_grid(model.scanner, _TABLE_SIZE, np.empty((0, 3)))
+    table = np.column_stack(_spectra_of(model, grid.rgb)).astype(np.float32)
     done = 0
     for strip in page.strips():
         pixels = strip.reshape(-1, 3)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 import numpy as np
 
-from profilemaker.calibration.storage import read_scanner, scanner_text
 from profilemaker.charts.cht import read_cht
 from profilemaker.errors import InputError
 from profilemaker.formats.images.reading import read_image
@@ -21,6 +20,7 @@ from profilemaker.icc.reader import describe_profile, input_curves, read_profile
 from profilemaker.icc.spaces import space_profile
 from profilemaker.icc.templates import load_template
 from profilemaker.media.storage import medium_text, read_medium
+from profilemaker.scanner.saved import read_scanner, scanner_text
 from profilemaker.workflows.inspect import inspect
 
 # Larger images are legal, and would only spend the run's time on decoding.

@@ -9,8 +9,7 @@ from scipy.optimize import least_squares
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
-from profilemaker.media.bands import band_density
-from profilemaker.media.medium import Medium
+from profilemaker.media.medium import Medium, band_density
 
 BANDS_PER_DYE = 5
 BANDS_PER_BASE = 6

@@ -14,8 +14,8 @@ from pathlib import Path
 import numpy as np
 
 from profilemaker.aliases import Array
-from profilemaker.formats.tables.measurements import Measurements
 from profilemaker.formats.tables.references import read_measurements
+from profilemaker.formats.tables.table import Measurements
 from profilemaker.media.densities.fit import DensityFit, fit_densities, with_colours
 from profilemaker.media.densities.prior import Freedom
 from profilemaker.media.densities.status import STATUS_WEIGHTS, Status

@@ -11,8 +11,7 @@ from profilemaker.aliases import Array
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.media.inversion import nearest_spectra
-from profilemaker.media.medium import Kind, Medium
-from profilemaker.media.variation import varied
+from profilemaker.media.medium import Kind, Medium, varied
 from scripts.media_library.batches import medium_without, recovered_batches
 from scripts.media_library.recipes import RECIPES, Recipe
 from scripts.media_library.sources import measured_medium, measured_spectra, sheet_medium

@@ -17,10 +17,10 @@ from benchmarks.scan_changes import cropped
 from profilemaker.charts.finding.agreement import agreement
 from profilemaker.charts.finding.corners import quadrilateral
 from profilemaker.charts.finding.locate import locate
+from profilemaker.charts.from_scan import surroundings
 from profilemaker.charts.geometry import project
 from profilemaker.charts.layouts import BUILT_IN, layouts_for
 from profilemaker.charts.pattern import Pattern
-from profilemaker.charts.surroundings import surroundings
 from profilemaker.errors import InputError
 from profilemaker.formats.images.reading import Scan
 from profilemaker.formats.tables.references import read_measurements

@@ -9,8 +9,7 @@ from benchmarks.engines import tagged_png
 from profilemaker.colorimetry.lab import bradford
 from profilemaker.errors import InputError, codes_of
 from profilemaker.icc.container import split_profile
-from profilemaker.icc.limits import size_warnings
-from profilemaker.icc.profile import encode_profile
+from profilemaker.icc.profile import encode_profile, size_warnings
 from profilemaker.icc.reader import describe_profile
 from profilemaker.icc.templates import load_template
 from tests.icc.device import GAMMA, TEXT, profile

@@ -8,11 +8,11 @@ from benchmarks import engines
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.lab import lab_to_xyz
 from profilemaker.icc.container import join_profile, split_profile
-from profilemaker.icc.conversion import Conversion
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.profile import encode_profile
 from profilemaker.icc.spaces import space_profile
 from profilemaker.icc.templates import Template
+from profilemaker.pictures.conversion import Conversion
 from profilemaker.workflows.inputs.target import load_target
 from tests.icc.device import GAMMA, LINEAR, TEXT, profile
 from tests.support import data, module, tool

@@ -9,7 +9,7 @@ from profilemaker.formats.tables.references import read_measurements
 from profilemaker.media.densities.status import status_densities
 from profilemaker.media.inversion import nearest_spectra
 from profilemaker.media.library import builtin_medium, catalogue, medium_in_header, name_warnings
-from profilemaker.media.variation import varied
+from profilemaker.media.medium import varied
 from scripts.media_library.batches import (
     from_other_media,
     medium_without,

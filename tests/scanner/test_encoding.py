@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from benchmarks.exposure import ENCODINGS
-from profilemaker.calibration.exposure import find_encoding
-from profilemaker.calibration.target.identification import identify
 from profilemaker.colorimetry.lab import compress
+from profilemaker.scanner.encoding import find_encoding
 from profilemaker.scanner.fitting import fit_scanner
+from profilemaker.scanner.target.identification import identify
 from tests import world
 
 CURVES = {

@@ -4,8 +4,8 @@ import pytest
 from profilemaker.colorimetry.grid import BANDS, WAVELENGTHS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.formats.tables.references import read_measurements
-from profilemaker.scanner.brighteners import brightener_warning
 from profilemaker.scanner.linearity import fluorescence, internal_matrixing, linearity, stray_light
+from profilemaker.scanner.target.scan_faults import brightener_warning
 from tests.support import data
 
 SENSORS = np.exp(-(((WAVELENGTHS[:, None] - [610, 540, 450]) / 40) ** 2)) / 7

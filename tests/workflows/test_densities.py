@@ -6,10 +6,10 @@ from dataclasses import replace
 import pytest
 
 import profilemaker
-from profilemaker.calibration.storage import read_scanner
 from profilemaker.errors import InputError
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.media.densities.status import status_densities
+from profilemaker.scanner.saved import read_scanner
 from tests import world
 from tests.support import data, run
 

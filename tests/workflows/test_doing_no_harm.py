@@ -11,8 +11,8 @@ from profilemaker import ProfileOptions, Readings, TargetOptions, characterise
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.icc.engine import profile_lab
 from profilemaker.media.library import builtin_medium
+from profilemaker.media.medium import varied
 from profilemaker.media.principal import principal_medium
-from profilemaker.media.variation import varied
 from profilemaker.scanner.designs import DESIGNS
 from profilemaker.scanner.sensors import SENSOR_PARAMETERS
 from profilemaker.workflows.inputs.target import load_target

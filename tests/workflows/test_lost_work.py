@@ -1,4 +1,4 @@
-"""Each command and each `save` holds to the rule that tests/saving tests in full."""
+"""Each command and each `save` holds to the rule that tests/outputs tests in full."""
 
 import json
 import shutil

@@ -20,7 +20,7 @@ from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.spaces import space_profile
-from profilemaker.profiling.options import ProfileOptions
+from profilemaker.options import ProfileOptions
 from profilemaker.report import pictures
 from profilemaker.report.arrangement import as_on_chart, by_colour
 from profilemaker.report.canvas import inline_svg, new_axes

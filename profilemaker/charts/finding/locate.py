@@ -21,7 +21,7 @@ from profilemaker.charts.pattern import FEW_PATCHES, Pattern
 from profilemaker.charts.sampling import are_inside, glance
 from profilemaker.errors import ChartNotFoundError
 from profilemaker.formats.images.reading import Scan
-from profilemaker.formats.tables.measurements import Measurements
+from profilemaker.formats.tables.table import Measurements
 
 # Fewer patches than this cannot tell a right grid from a wrong one, nor describe a scanner.
 LEAST_PATCHES = 18

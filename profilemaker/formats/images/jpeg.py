@@ -11,9 +11,8 @@ import imagecodecs
 import numpy as np
 
 from profilemaker.formats.images import metadata as tags
-from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata
+from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata, without_profile
 from profilemaker.formats.images.page import Page
-from profilemaker.formats.images.photoshop import without_profile
 from profilemaker.formats.images.scan import rescaled
 from profilemaker.formats.images.tiff_tags import BYTE
 

@@ -9,9 +9,8 @@ import numpy as np
 
 from profilemaker.formats.images import metadata as tags
 from profilemaker.formats.images import png
-from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata
+from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata, without_profile
 from profilemaker.formats.images.page import Page
-from profilemaker.formats.images.photoshop import without_profile
 from profilemaker.formats.images.png import packed_chunk
 from profilemaker.formats.images.scan import Pixels, rescaled
 from profilemaker.parallel import in_parallel

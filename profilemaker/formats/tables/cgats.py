@@ -12,8 +12,7 @@ from profilemaker.colorimetry.difference import delta_e_76
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.limits import MAX_TABLE_CELLS, check_limit
-from profilemaker.formats.tables.fields import NAME_KEYS, triple
-from profilemaker.formats.tables.keywords import keywords
+from profilemaker.formats.tables.fields import NAME_KEYS, keywords, triple
 from profilemaker.formats.tables.table import Table, field_key, number
 from profilemaker.formats.text import cut_short
 

@@ -11,11 +11,11 @@ from profilemaker.formats.limits import MAX_TABLE_CELLS, check_limit
 from profilemaker.formats.tables.fields import (
     NAME_KEYS,
     WORD_NAME_KEYS,
+    keywords,
     labels_wavelengths,
     triple,
     wavelength,
 )
-from profilemaker.formats.tables.keywords import keywords
 from profilemaker.formats.tables.names import patch_name
 from profilemaker.formats.tables.table import Table, field_key, number
 from profilemaker.formats.text import cut_short

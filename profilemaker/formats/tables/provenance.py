@@ -9,7 +9,7 @@ from profilemaker.aliases import Array
 from profilemaker.colorimetry.lab import D50, compress, expand
 from profilemaker.colorimetry.viewing import TABULATED
 from profilemaker.errors import Notice
-from profilemaker.formats.tables.measurements import Measurements
+from profilemaker.formats.tables.table import Measurements
 
 # Rounding and float scans pass the ends a little.
 RGB_RANGE = (-0.02, 1.02)

@@ -15,13 +15,12 @@ from profilemaker.errors import InputError, Notice
 from profilemaker.formats.tables.curves import Curves, name_columns, table_curves
 from profilemaker.formats.tables.densities import stated_densities
 from profilemaker.formats.tables.fields import named, triple
-from profilemaker.formats.tables.measurements import Measurements
 from profilemaker.formats.tables.names import best_names
 from profilemaker.formats.tables.provenance import RGB_RANGE, computed_rgb_warnings
 from profilemaker.formats.tables.reading import read_table
 from profilemaker.formats.tables.reconcile import Stated, choose_xyz
 from profilemaker.formats.tables.spikes import look_like_lamps, mend_slips
-from profilemaker.formats.tables.table import Table
+from profilemaker.formats.tables.table import Measurements, Table
 from profilemaker.formats.tables.whites import other_white
 
 # Outside this span the eye sees so little that holding a spectrum's ends does no harm.

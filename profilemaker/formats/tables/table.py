@@ -115,3 +115,19 @@ class Table:
 def field_key(name: str) -> str:
     """Return a field's name in capitals and digits alone: SampleID and SAMPLE_ID are the same."""
     return re.sub(r"[^A-Z0-9]", "", re.sub(r"[(\[][^()\[\]]*[)\]]", "", name).upper())
+
+
+@dataclass(frozen=True, eq=False)
+class Measurements:
+    """Named samples, one to a row. All values but densities are on a 0-1 scale."""
+
+    source: str  # the file, as the user gave it
+    names: tuple[str, ...]  # in the one spelling: A1, GS0
+    xyz: Array | None = None  # D50, 2° observer; present whenever the file has any colour data
+    spectra: Array | None = None  # on colorimetry.grid.WAVELENGTHS
+    rgb: Array | None = None  # device values
+    header: Mapping[str, str] = field(default_factory=dict)  # upper-case keywords
+    warnings: tuple[Notice, ...] = ()
+    spread: Array | None = None  # the standard deviation of the device values in each patch
+    densities: Array | None = None  # (samples, 3) red, green and blue, Status A or T, base 10
+    are_lights: bool = False  # the samples give light, rather than reflect or pass it

@@ -11,9 +11,9 @@ from profilemaker.charts.provenance import ReferenceMatch
 from profilemaker.errors import InputError
 from profilemaker.formats.folders import table_contents
 from profilemaker.formats.images.scan import Scan
-from profilemaker.formats.tables.measurements import Measurements
 from profilemaker.formats.tables.reading import parse_table
 from profilemaker.formats.tables.references import table_measurements
+from profilemaker.formats.tables.table import Measurements
 from profilemaker.workflows.inputs.chart import Page, pages_of
 
 

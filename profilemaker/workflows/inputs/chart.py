@@ -9,10 +9,10 @@ from profilemaker.charts.finding.locate import LEAST_PATCHES
 from profilemaker.charts.layouts import BUILT_IN, THREE_SLIDES, Layout, built_in, layouts_for
 from profilemaker.charts.readings import Readings
 from profilemaker.errors import InputError, UsageError
-from profilemaker.formats.tables.measurements import Measurements
 from profilemaker.formats.tables.provenance import aims_problem, scanner_values_problem
+from profilemaker.formats.tables.table import Measurements
+from profilemaker.options import one_or_more
 from profilemaker.workflows.inputs.target_files import ChartInput
-from profilemaker.workflows.options import one_or_more
 
 Page: TypeAlias = Sequence[Layout]  # the ways in which one sheet or slide may be laid out
 

@@ -8,10 +8,10 @@ from math import ceil
 import numpy as np
 
 from profilemaker.aliases import Array, StrPath
+from profilemaker.colour_models.negative.film import densities
+from profilemaker.colour_models.negative.film_base import FilmBase
 from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.images.reading import read_image
-from profilemaker.negatives.film import densities
-from profilemaker.negatives.film_base import FilmBase
 
 _NUMBERS = re.compile(r"[-+\d.,;%\s]+")
 _SAMPLED_SIDE = 300

@@ -5,10 +5,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from profilemaker.aliases import Array, StrPath
-from profilemaker.calibration.target.thinning import MOST_PATCHES, spread_out
+from profilemaker.charts.readings import MOST_PATCHES, spread_out
 from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.saved import is_json
-from profilemaker.formats.tables.measurements import Measurements
+from profilemaker.formats.tables.table import Measurements
 from profilemaker.media.densities.recovery import UNUSABLE, recover
 from profilemaker.media.library import (
     builtin_medium,

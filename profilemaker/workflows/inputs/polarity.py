@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from profilemaker.charts.colour_fit import is_negative
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, UsageError
+from profilemaker.options import TargetOptions
 from profilemaker.workflows.inputs.request import Request
-from profilemaker.workflows.options import TargetOptions
 
 
 def are_negatives(targets: Sequence[Target]) -> bool:

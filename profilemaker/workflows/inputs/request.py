@@ -1,20 +1,23 @@
 """The profiles that are asked for, loaded before any fit so that a mistake shows at once."""
 
+import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import product
 from pathlib import Path
 from typing import TypeGuard
 
 from profilemaker.aliases import StrPath
+from profilemaker.colorimetry.illuminants import lamp_viewing, named_viewing
 from profilemaker.colorimetry.viewing import Viewing
+from profilemaker.colour_models.interface import ProfileSpec
 from profilemaker.errors import Notice, UsageError, check_type
 from profilemaker.icc.templates import Template, load_template
 from profilemaker.media.medium import Medium
-from profilemaker.profiling.options import ProfileOptions
-from profilemaker.profiling.stops import Exposure, Stops, as_stops, scene_stops
-from profilemaker.saving.outputs import files_behind
+from profilemaker.options import ProfileOptions
+from profilemaker.outputs.writing import files_behind
+from profilemaker.stops import Exposure, Stops, as_stops, scene_stops
 from profilemaker.workflows.inputs.medium import load_medium_with_warnings
-from profilemaker.workflows.inputs.viewing import load_viewing
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +32,20 @@ class Request:
     is_set: bool
     inputs: tuple[Path, ...]  # the files that these may have come from
     scene_exposures: list[float]  # a negative has a profile at each
+
+    def specs(self) -> list[ProfileSpec]:
+        """Return one for each medium at each exposure. The lights of one share their work."""
+        specs = []
+        for (medium, warnings), scene, stops in product(
+            self.media, self.scene_exposures, self.exposures
+        ):
+            options = replace(self.options, exposure=stops, scene_exposure=scene)
+            specs.append(
+                ProfileSpec(
+                    medium, self.viewings, self.template, options, warnings, is_set=self.is_set
+                )
+            )
+        return specs
 
 
 def is_given(medium: StrPath | Medium | None) -> TypeGuard[StrPath | Medium]:
@@ -61,3 +78,13 @@ def load_request(
     ]
     inputs = files_behind([media, illuminants, options.template, options.film_base])
     return Request(loaded, viewings, stops, options, template, is_set, inputs, scenes)
+
+
+def load_viewing(illuminant: StrPath = "D50", observer: str = "2") -> Viewing:
+    """Return the viewing for a CIE name, a temperature such as `5500K`, or a lamp's file."""
+    check_type("--illuminant", illuminant, str | os.PathLike, 'a name, such as "3200K", or a file')
+    if Path(illuminant).is_file():
+        from profilemaker.workflows.inputs.lamps import light_power
+
+        return lamp_viewing(*light_power(illuminant), observer)
+    return named_viewing(str(illuminant), observer)

@@ -20,7 +20,7 @@ from profilemaker.charts.target import Target
 from profilemaker.errors import ChartNotFoundError, InputError, Notice
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
-from profilemaker.formats.tables.measurements import Measurements
+from profilemaker.formats.tables.table import Measurements
 from profilemaker.formats.text import OpenFile
 from profilemaker.workflows.inputs.chart import Page, named_charts, pages_of
 from profilemaker.workflows.inputs.target_files import ChartInput, holds_references, read_readings

@@ -1,21 +1,27 @@
-"""The user's say in a scanner's model: an estimator, a lamp, or measured sensitivities."""
+"""What the user knows of a scanner: an estimator, a lamp, or measured sensitivities."""
 
 from pathlib import Path
 
 import numpy as np
 
 from profilemaker.aliases import Array, StrPath
-from profilemaker.calibration.target.methods import ScannerMethods
 from profilemaker.colorimetry.grid import WAVELENGTHS, fold
 from profilemaker.colorimetry.illuminants import FINE_WAVELENGTHS
 from profilemaker.errors import InputError, UsageError
+from profilemaker.formats.saved import is_json
+from profilemaker.formats.signatures import IMAGE_KINDS, file_kind
 from profilemaker.formats.tables.curves import read_curves
+from profilemaker.options import TargetOptions
 from profilemaker.scanner.designs import known_lamp
 from profilemaker.scanner.estimators import ESTIMATORS
+from profilemaker.scanner.gamma import assumed_tones
+from profilemaker.scanner.methods import ScannerMethods
+from profilemaker.scanner.model import Scanner, power_law
+from profilemaker.scanner.saved import ScannerModel
 from profilemaker.workflows.inputs.lamps import lamp_power, load_design, load_lamp
-from profilemaker.workflows.options import TargetOptions
 
 JOINT = "joint"
+_USUAL_GAMMA = 2.2
 
 
 def load_methods(options: TargetOptions) -> ScannerMethods:
@@ -84,3 +90,19 @@ def read_sensitivities(path: StrPath, lamp: StrPath | None = None) -> Array:
     if sorted(initials) == ["b", "g", "r"]:
         return sensitivities[:, [initials.index(letter) for letter in "rgb"]]
     return sensitivities[:, np.argsort(-WAVELENGTHS @ sensitivities)]
+
+
+def holds_sensitivities(path: StrPath) -> bool:
+    """Whether a scanner's file has measured curves, and not a saved model."""
+    if (kind := file_kind(path)) in ("ICC profile", *IMAGE_KINDS):
+        raise InputError(
+            f"{path}: this {kind} is not a scanner's model. Make one with `profilemaker scanner`."
+        )
+    return not is_json(path)
+
+
+def measured_scanner(path: StrPath, lamp: StrPath | None, gamma: float | None) -> ScannerModel:
+    """Return an ideal scanner with a file's sensitivities."""
+    gamma = gamma or _USUAL_GAMMA
+    scanner = Scanner(read_sensitivities(path, lamp), power_law(gamma))
+    return ScannerModel(Path(path).stem, scanner, (), None, (assumed_tones(gamma),))

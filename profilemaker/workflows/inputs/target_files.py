@@ -15,10 +15,10 @@ from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.images.reading import is_image, scan_from_array
 from profilemaker.formats.images.scan import Scan
 from profilemaker.formats.signatures import file_kind
-from profilemaker.formats.tables.measurements import Measurements
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.formats.tables.reading import parse_table
 from profilemaker.formats.tables.references import read_measurements, table_measurements
+from profilemaker.formats.tables.table import Measurements
 from profilemaker.formats.text import OpenFile, is_folder, read_bytes
 
 

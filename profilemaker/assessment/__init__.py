@@ -1,0 +1,1 @@
+"""How good a profile or a scanner is: stated errors, the verdict, checks and drift."""

@@ -1,0 +1,279 @@
+"""Any RGB input profile's error on a target's readings."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from profilemaker import labels
+from profilemaker.aliases import Array
+from profilemaker.assessment.drift import PowerLaw, encoding_of, separate_drift
+from profilemaker.charts.colour_fit import is_negative
+from profilemaker.charts.from_scan import clipping_warning
+from profilemaker.charts.readings import Readings
+from profilemaker.colorimetry.difference import ErrorSummary, delta_e_76, delta_e_2000, summarise
+from profilemaker.colorimetry.lab import xyz_to_lab
+from profilemaker.colorimetry.viewing import Viewing
+from profilemaker.colour_models.interface import NEGATIVE
+from profilemaker.errors import InputError, Notice, Warned
+from profilemaker.icc.engine import check_rgb_profile, profile_lab
+from profilemaker.icc.reader import describe_profile
+from profilemaker.media.library import builtin_medium, find_builtin, medium_in_header, title_of
+from profilemaker.scanner.encoding import Encoding
+from profilemaker.scanner.target.identification import identify
+from profilemaker.scanner.target.scan_faults import UNRELIABLE, processing_sign
+from profilemaker.stops import Stops
+
+_WORST_SHOWN = 10
+_NOTABLE_STOPS = 0.1
+
+
+@dataclass(frozen=True)
+class PatchError:
+    """How far a profile is off on one patch."""
+
+    name: str
+    delta_e_2000: float
+    delta_e_76: float
+    reference_lab: tuple[float, ...]
+    profile_lab: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class ScanCheck:
+    """A profile's errors on one scan of a target.
+
+    Attributes:
+        scan: Its file.
+        date: When it was made, in ISO 8601: by its tags, or else its file's time.
+        patches: How many were read.
+        delta_e_2000: The errors as it was scanned.
+        exposure: Its stops above what the profile was made for, in R, G and B. None if too few
+            different colours are unclipped to tell.
+        without_exposure: The ΔE00 that remains on unclipped patches once that is taken out.
+    """
+
+    scan: str
+    date: str | None
+    patches: int
+    delta_e_2000: ErrorSummary
+    exposure: Stops | None
+    without_exposure: ErrorSummary | None
+
+
+@dataclass(frozen=True)
+class CheckResult(Warned):
+    """A profile's errors on a target, by the absolute colorimetric intent in Little CMS.
+
+    Of several scans, the figures are the latest one's, and the warnings are those of all.
+
+    Attributes:
+        exposure, without_exposure: As in `ScanCheck`.
+        scans: Every scan, the earliest first.
+        max_error: The limit that was given for each scan's mean ΔE00, as scanned.
+        passed: Whether every scan is within that limit; None if there is none.
+    """
+
+    profile: str
+    description: str
+    illuminant: str
+    patches: int
+    delta_e_2000: ErrorSummary
+    delta_e_76: ErrorSummary
+    worst: tuple[PatchError, ...]
+    warnings: tuple[Notice, ...]
+    observer: str = "2"
+    replaced: tuple[str, ...] = ()  # outputs that took the place of earlier files
+    exposure: Stops | None = None
+    without_exposure: ErrorSummary | None = None
+    scans: tuple[ScanCheck, ...] = ()
+    max_error: float | None = None
+    passed: bool | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Check:
+    """A result, and every patch's L*a*b* behind it."""
+
+    result: CheckResult
+    reference_lab: Array
+    profile_lab: Array
+
+
+def check_profile(
+    profile: bytes,
+    source: str,
+    scans: Sequence[tuple[Readings, datetime | None]],
+    viewing: Viewing,
+    max_error: float | None = None,
+) -> Check:
+    """Compare a profile's colours with a target's under `viewing`, on scans in order of date."""
+    check_rgb_profile(profile, source)
+    # Exposure may drift, but not the encoding; the scan that clips least shows that best.
+    encoding = encoding_of(
+        max((each for each, _ in scans), key=lambda each: (~each.clipped).sum()),
+        describe_profile(profile, source)["metadata"],
+    )
+    checks = [_check_scan(profile, source, each, viewing, encoding) for each, _ in scans]
+    results = [each.result for each in checks]
+    summaries = tuple(
+        ScanCheck(
+            readings.source,
+            date.isoformat(timespec="seconds") if date else None,
+            each.patches,
+            each.delta_e_2000,
+            each.exposure,
+            each.without_exposure,
+        )
+        for (readings, date), each in zip(scans, results, strict=True)
+    )
+    largest = max(each.delta_e_2000.mean for each in results)
+    result = replace(
+        results[-1],
+        warnings=_warnings_of(
+            [each.source for each, _ in scans], [each.warnings for each in results]
+        ),
+        scans=summaries,
+        max_error=max_error,
+        passed=None if max_error is None else bool(largest <= max_error),
+    )
+    return replace(checks[-1], result=result)
+
+
+def _warnings_of(
+    sources: Sequence[str], warnings: Sequence[Sequence[Notice]]
+) -> tuple[Notice, ...]:
+    """Return every scan's warnings once. One that is not common to all names its scan."""
+    named = (
+        line
+        if source in line or all(line in each for each in warnings)
+        else Notice(line.code, f"{source}: {line}")
+        for source, own in zip(sources, warnings, strict=True)
+        for line in own
+    )
+    return tuple(dict.fromkeys(named))
+
+
+def _check_scan(
+    profile: bytes,
+    source: str,
+    readings: Readings,
+    viewing: Viewing,
+    encoding: Encoding | PowerLaw | None,
+) -> Check:
+    facts = describe_profile(profile, source)
+    _check_polarity(source, facts["metadata"], readings)
+    truth = xyz_to_lab(_colours(readings, viewing, facts["metadata"]))
+    to_lab = partial(profile_lab, profile, source=source)
+    found = to_lab(readings.rgb)
+    errors, distances = delta_e_2000(truth, found), delta_e_76(truth, found)
+    worst = tuple(
+        PatchError(
+            readings.names[row],
+            float(errors[row]),
+            float(distances[row]),
+            tuple(truth[row].tolist()),
+            tuple(found[row].tolist()),
+        )
+        for row in np.argsort(-errors)[:_WORST_SHOWN]
+    )
+    warnings = (
+        *readings.warnings,
+        *filter(None, [clipping_warning(readings)]),
+        *_other_viewing(source, facts["metadata"], viewing),
+        *_other_medium(source, facts["metadata"], readings),
+        *_estimated_colours(readings, viewing),
+    )
+    result = CheckResult(
+        source,
+        facts["description"] or "",
+        viewing.illuminant,
+        len(errors),
+        summarise(errors),
+        summarise(distances),
+        worst,
+        tuple(dict.fromkeys(warnings)),
+        viewing.observer,
+    )
+    if encoding and (drift := separate_drift(readings, truth, to_lab, encoding)):
+        result = replace(result, exposure=drift[0], without_exposure=drift[1])
+        if (
+            isinstance(encoding, Encoding)
+            and max(map(abs, drift[0])) > _NOTABLE_STOPS
+            and (sign := processing_sign(readings, encoding.scanner))
+        ):
+            doubt = Notice(
+                UNRELIABLE,
+                f"{readings.source}: the scan looks {sign}, so its exposure in stops is only a "
+                "rough guide.",
+            )
+            result = replace(result, warnings=(*result.warnings, doubt))
+    return Check(result, truth, found)
+
+
+def _colours(readings: Readings, viewing: Viewing, metadata: Mapping[str, str]) -> Array:
+    """A target that does not show its medium is taken to be on that of the profile's own target."""
+    if viewing.is_standard:
+        return readings.xyz
+    name = metadata.get(labels.DERIVED_FROM) or metadata.get(labels.MEDIUM, "")
+    shows_medium = medium_in_header(readings.header) or readings.densities is not None
+    medium = builtin_medium(name) if find_builtin(name) and not shows_medium else None
+    return identify(readings, medium).pcs_xyz(viewing)
+
+
+def _check_polarity(source: str, metadata: Mapping[str, str], readings: Readings) -> None:
+    if labels.MEDIUM not in metadata:
+        return
+    for_negatives = metadata[labels.MEDIUM] == NEGATIVE
+    if for_negatives != is_negative(readings.rgb, readings.xyz):
+        wanted = "colour negatives" if for_negatives else "slides or prints"
+        found = "a positive" if for_negatives else "a colour negative"
+        raise InputError(
+            f"{readings.source}: this is {found}, and {source} is for {wanted}. Check it on a "
+            "target of that kind."
+        )
+
+
+def _other_viewing(source: str, metadata: Mapping[str, str], viewing: Viewing) -> Iterator[Notice]:
+    checked = viewing.illuminant, viewing.observer
+    made = metadata.get(labels.ILLUMINANT, checked[0]), metadata.get(labels.OBSERVER, checked[1])
+    if made != checked:
+        yield Notice(
+            "other-viewing",
+            f"{source} was made for {made[0]} and the {made[1]}° observer, but is checked under "
+            f"{checked[0]} and {checked[1]}°, so the errors include that difference. See "
+            "--illuminant and --observer.",
+        )
+
+
+def _other_medium(source: str, metadata: Mapping[str, str], readings: Readings) -> Iterator[Notice]:
+    made_for, is_derived = metadata.get(labels.MEDIUM), labels.DERIVED_FROM in metadata
+    if made_for in (None, NEGATIVE, Path(readings.reference or "").stem):
+        return  # it does not say, the header is of the photographed chart, or it is this target's
+    assert made_for is not None
+    if named := medium_in_header(readings.header):
+        if named[0] == made_for:
+            return
+        sure = "The" if is_derived or find_builtin(made_for) else "If those differ, the"
+        contrast = f"the target is on {title_of(named[0])}. {sure} errors are"
+    elif is_derived:
+        contrast = "the target does not name its medium. If that is another, the errors are"
+    else:
+        return
+    yield Notice(
+        "other-medium",
+        f"{source} is for {title_of(made_for)}, but {contrast} those of using it on the wrong "
+        "medium, and no fault of the profile. Check it on a target on its own medium.",
+    )
+
+
+def _estimated_colours(readings: Readings, viewing: Viewing) -> Iterator[Notice]:
+    if not viewing.is_standard and readings.spectra is None:
+        yield Notice(
+            "assumed-dyes",
+            f"The reference has no spectra, so its colours under {viewing.illuminant} and the "
+            f"{viewing.observer}° observer are estimates.",
+        )

@@ -1,0 +1,128 @@
+"""Every figure and warning of a new profile, worked out from its bytes as Little CMS reads them."""
+
+from dataclasses import dataclass
+
+from profilemaker.assessment.verdict import poor_profile
+from profilemaker.charts.provenance import ReferenceMatch, Repeatability
+from profilemaker.colorimetry.difference import ErrorSummary
+from profilemaker.colorimetry.viewing import Viewing
+from profilemaker.colour_models.evidence import StatedErrors
+from profilemaker.colour_models.interface import Basis, ColourModel, ProfileSpec
+from profilemaker.colour_models.negative.result import NegativeResult
+from profilemaker.errors import Notice, Warned
+from profilemaker.icc.engine import profile_lab
+from profilemaker.icc.profile import size_warnings
+from profilemaker.options import idle_options
+from profilemaker.stops import AS_TARGET, Stops
+from profilemaker.table.tabulation import PocsRounds, Table
+
+
+@dataclass(frozen=True)
+class BuildResult(Warned):
+    """What was built. Errors are ΔE00, through the profile's own bytes.
+
+    Attributes:
+        profile: The file, or "" if none was written.
+        description: The name in profile menus.
+        medium: What the profile is for.
+        illuminant: The light that its colours are seen in.
+        patches: How many the target had.
+        fit: The error on the target's patches as scanned. For another medium, this and
+            `cross_validated` are those of the target's default profile.
+        cross_validated: The error on patches that the model was not shown.
+        expected_error: Only for another medium than the target's: the mean error to expect.
+        gain: Likewise: how far the target's own profile would be off.
+        target_medium: What the target is taken to be made of.
+        target_medium_reason: Why.
+        unmet_share: Of the nodes, where no spectrum on the medium gives their RGB.
+        uneven_light: As a share, if it was found in the scan.
+        stray_light: Likewise.
+        warnings: Sentences, each with a stable `code`; `warning_codes` lists those.
+        pocs: The rounds that the nodes took; None for a regression.
+        physical_share: The physical model's weight in the colours, 0-1; None for a regression.
+        reference: The file that gave the target's colours.
+        light_evened: Whether the uneven light was taken out of the readings.
+        replaced: The outputs that took the place of earlier files.
+        exposure: The stops above the target's exposure that it is for, in R, G and B.
+        negative: Only if the target is a colour negative: its exposures and headroom.
+        repeatability: What the scans showed, if there were several.
+        reference_match: How the reference was chosen, if it was one of several.
+    """
+
+    profile: str
+    description: str
+    medium: str
+    illuminant: str
+    patches: int
+    fit: ErrorSummary | None
+    cross_validated: ErrorSummary | None
+    expected_error: float | None
+    gain: float | None
+    target_medium: str | None
+    target_medium_reason: str | None
+    unmet_share: float | None
+    uneven_light: float | None
+    stray_light: float | None
+    warnings: tuple[Notice, ...]
+    pocs: PocsRounds | None = None
+    physical_share: float | None = None
+    reference: str | None = None
+    light_evened: bool = False
+    replaced: tuple[str, ...] = ()
+    exposure: Stops = AS_TARGET
+    negative: NegativeResult | None = None
+    repeatability: Repeatability | None = None
+    reference_match: ReferenceMatch | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Provenance:
+    """What a profile was made from and tested on, as far as a report shows it."""
+
+    basis: Basis
+    viewing: Viewing
+    method: str
+    errors: StatedErrors
+
+
+def assess(
+    data: bytes, description: str, model: ColourModel, table: Table, spec: ProfileSpec
+) -> tuple[BuildResult, Provenance]:
+    """Measure a profile against its model's evidence, and gather what is to be said of it."""
+    viewing = table.viewing
+    basis, evidence = model.basis(viewing), model.evidence(viewing)
+    errors = evidence.errors(profile_lab(data, evidence.rgb, source="the new profile"))
+    readings, lighting = basis.readings, basis.lighting
+    patches = len(readings.rgb) if readings else 0
+    warnings = (
+        *model.notices(viewing),
+        *spec.warnings,
+        *idle_options(spec.options, spec.template),
+        *size_warnings(data, description),
+    )
+    result = BuildResult(
+        profile="",
+        description=description,
+        medium=basis.medium_name,
+        illuminant=viewing.illuminant,
+        patches=patches,
+        fit=errors.fit,
+        cross_validated=errors.cross_validated,
+        expected_error=errors.expected,
+        gain=errors.gain,
+        target_medium=basis.target_medium,
+        target_medium_reason=basis.target_medium_reason,
+        unmet_share=table.unmet_share,
+        uneven_light=lighting.unevenness if lighting else None,
+        stray_light=lighting.stray_light if lighting else None,
+        warnings=(*warnings, *poor_profile(errors, patches, spec, warnings)),
+        pocs=table.pocs,
+        physical_share=basis.physical_share,
+        reference=readings.reference if readings else None,
+        light_evened=lighting is not None and lighting.rgb is not None,
+        exposure=spec.options.stops,
+        negative=basis.negative,
+        repeatability=readings.repeatability if readings else None,
+        reference_match=readings.reference_match if readings else None,
+    )
+    return result, Provenance(basis, viewing, spec.options.method, errors)

@@ -1,0 +1,1 @@
+"""What gives device values their colours: on the target's medium, another, or a negative."""

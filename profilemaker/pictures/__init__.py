@@ -1,0 +1,1 @@
+"""What `apply` does to the pixels of a picture."""

@@ -1,0 +1,51 @@
+"""A page's pixels through a conversion, on every core and in bounded memory."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from profilemaker.formats.images.page import Page, regrouped
+from profilemaker.formats.images.scan import PREMULTIPLIED_ALPHA, Pixels, rescaled
+from profilemaker.icc.engine import space_of
+from profilemaker.parallel import CORES, in_parallel
+from profilemaker.pictures.conversion import Conversion
+
+# Pixels in all the bands that are being read, converted and written: about 250 MB in 16 bits.
+_PIXELS_IN_MEMORY = 16_000_000
+
+
+def converted(page: Page, conversion: Conversion) -> Page:
+    """Return the page as it will be after the conversion; the work is done as it is read."""
+    convert = conversion.quickest(page.width * page.height, page.dtype)
+    widening = max(page.channels * page.dtype.itemsize / 6, 1)
+    rows = min(
+        page.rows_for(int(_PIXELS_IN_MEMORY / widening) // (CORES + 2)), -(-page.height // CORES)
+    )
+
+    def convert_band(band: Pixels) -> Pixels:
+        if not page.extra:
+            return convert(band)
+        colours, extra = band[..., :3], band[..., 3:]
+        if page.extra[0] != PREMULTIPLIED_ALPHA:
+            return np.concatenate([convert(colours), extra], axis=-1)
+        alpha = extra[..., :1] / np.float32(page.full_scale)
+        straight = rescaled(colours / np.maximum(alpha, 1e-6), page.full_scale, page.dtype)
+        colours = rescaled(convert(straight) * alpha, page.full_scale, page.dtype)
+        return np.concatenate([colours, extra], axis=-1)
+
+    def bands(_: int) -> Iterator[Pixels]:
+        return in_parallel(convert_band, regrouped(page.bands(rows), rows))
+
+    return replace(page, bands=bands, space=space_of(conversion.target))
+
+
+def watched(page: Page, on_rows: Callable[[int], None]) -> Page:
+    """Return the page, made to report the number of rows in each band that is read."""
+
+    def bands(rows: int) -> Iterator[Pixels]:
+        for band in page.bands(rows):
+            yield band
+            on_rows(len(band))
+
+    return replace(page, bands=bands)

@@ -1,0 +1,96 @@
+"""A finished profile, and what is known of it."""
+
+import os
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from profilemaker.aliases import StrPath
+from profilemaker.assessment.result import BuildResult, Provenance
+from profilemaker.errors import check_choice, check_type
+from profilemaker.formats.images.reading import scan_from_array
+from profilemaker.icc.engine import INTENTS, Intent, check_rgb_profile
+from profilemaker.icc.reader import read_profile
+from profilemaker.outputs.kinds import PROFILE
+from profilemaker.outputs.writing import check_outputs
+from profilemaker.parallel import CORES, in_parallel
+
+_BAND_VALUES = 20_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Profile:
+    """An ICC profile in memory. `Characterisation.profile` makes one.
+
+    Attributes:
+        data: The ICC file's bytes.
+        result: Its errors and warnings.
+
+    Example:
+        >>> profile = characterise("sample_targets/slide.png", "sample_targets/slide.txt").profile()
+        >>> profile.data[36:40]
+        b'acsp'
+        >>> profile.apply(np.full((2, 4, 3), 128, np.uint8)).shape
+        (2, 4, 3)
+    """
+
+    data: bytes = field(repr=False)
+    result: BuildResult
+    _provenance: Provenance = field(repr=False)
+    _inputs: tuple[Path, ...] = field(default=(), repr=False)
+
+    def save(self, path: StrPath, *, overwrite: bool = False) -> tuple[str, ...]:
+        """Write the file, whole or not at all, and return its name if it replaced another.
+
+        Without `overwrite`, nobody's work is replaced. A file that it was made from never is.
+        """
+        check_type("`path`", path, str | os.PathLike, "a path")
+        outputs = check_outputs([(path, PROFILE)], self._inputs, overwrite=overwrite)
+        return outputs.write({path: self.data})
+
+    def apply(
+        self, pixels: ArrayLike, *, to: str = "srgb", intent: Intent = "relative"
+    ) -> NDArray[Any]:
+        """Convert a scan's pixels to a working space.
+
+        Args:
+            pixels: An (h, w, 3) array of uint8, uint16 or floats from 0 to 1.
+            to: `srgb`, `adobe-rgb`, `prophoto` or `display-p3`.
+            intent: `relative`, `perceptual`, `saturation` or `absolute`.
+
+        Returns:
+            A new array of the same shape and type, clipped to that space's gamut.
+        """
+        from profilemaker.icc.spaces import SPACES, space_name, space_profile
+        from profilemaker.pictures.conversion import Conversion
+
+        space = space_name(to) or to
+        check_choice("--to", space, list(SPACES))
+        check_choice("--intent", intent, INTENTS)
+        given = scan_from_array(pixels, "pixels", allow_neutral=True).pixels
+        conversion = Conversion(self.data, space_profile(space), intent)
+        convert = conversion.quickest(given.size // 3, given.dtype)
+        native = np.ascontiguousarray(given, given.dtype.newbyteorder("="))
+        bands = np.array_split(native, min(len(native), CORES * (1 + native.size // _BAND_VALUES)))
+        converted: NDArray[Any] = np.concatenate(
+            list(in_parallel(convert, bands)), dtype=given.dtype
+        )
+        return converted.clip(0, 1, out=converted) if given.dtype.kind == "f" else converted
+
+
+def provenance_of(profile: Profile) -> Provenance:
+    """Return what a profile was made from, which is not public."""
+    return profile._provenance
+
+
+def load_profile(profile: StrPath | Profile) -> tuple[bytes, str]:
+    """Return a profile's bytes, and what messages call it."""
+    if isinstance(profile, Profile):
+        return profile.data, profile.result.profile or "the profile"
+    check_type("`profile`", profile, str | os.PathLike, "a file or a Profile")
+    data = read_profile(profile)
+    check_rgb_profile(data, str(profile))
+    return data, str(profile)

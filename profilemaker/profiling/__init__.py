@@ -1,1 +1,0 @@
-"""The pipeline in memory: from readings to a fitted scanner, and from that to profiles."""

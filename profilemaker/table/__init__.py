@@ -1,0 +1,1 @@
+"""A profile's table: where its nodes lie, their colours, and smoothing."""
