@@ -31,8 +31,6 @@ from profilemaker.scanner.target.identification import KnownTarget
 from profilemaker.table.tabulation import Prediction
 
 _SHARES = np.linspace(0, 1, 11)
-# Blends whose held-out errors differ by this share are not told apart, and are averaged.
-_INDIFFERENCE = 0.03
 # How much the saturated block counts beside the random folds.
 _EXTRAPOLATION_WEIGHT = 0.3
 _CLIPPED_TRUST = 0.1
@@ -190,8 +188,7 @@ def _fit_blend(known: KnownScanner, like: Blend | None) -> Blend:
     beyond = models.held_out([_Fold(block, seen_by(known.without(block)))], STANDARD_VIEWING)
     errors = np.log(_errors_by_share(held_out, xyz[np.concatenate([fold.rows for fold in folds])]))
     errors += _EXTRAPOLATION_WEIGHT * np.log(_errors_by_share(beyond, xyz[block]))
-    belief = np.exp((errors.min() - errors) / _INDIFFERENCE)
-    return Blend(closest, float(np.average(_SHARES, weights=belief)), models, folds, held_out)
+    return Blend(closest, float(_SHARES[errors.argmin()]), models, folds, held_out)
 
 
 def _errors_by_share(held_out: Array, truth: Array) -> Array:

@@ -11,8 +11,6 @@ from profilemaker.colorimetry.lab import lab_slopes, xyz_to_lab
 
 _GAMMAS = np.linspace(1.0, 3.0, 11)
 _RIDGE = 1e-2
-# Beyond this error, in ΔE00, a patch pulls no harder.
-_ROBUST_ERROR = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,9 +52,7 @@ def fit_matrix_model(
         return lengths
 
     chosen = gamma or float(min(_GAMMAS, key=lambda each: errors(equations(each)) @ trust))
-    plain = equations(chosen)
-    weights = trust * _ROBUST_ERROR / np.maximum(errors(plain), _ROBUST_ERROR)
-    weighted = plain * np.sqrt(weights)[:, None, None]
+    weighted = equations(chosen) * np.sqrt(trust)[:, None, None]
     return MatrixModel(chosen, scale, _solve(weighted), weighted, ceilings(rgb, xyz))
 
 

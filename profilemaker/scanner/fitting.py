@@ -12,8 +12,6 @@ import numpy as np
 from profilemaker.aliases import Array, Indices
 from profilemaker.colorimetry.lab import lightness_weights
 from profilemaker.convex.cholesky import inverse_root
-from profilemaker.convex.pocs import pocs
-from profilemaker.convex.sets import Box, ConvexSet, ResidualBall
 from profilemaker.scanner import noise
 from profilemaker.scanner.least_squares import Linearised, Patches, State, linearise, times
 from profilemaker.scanner.model import Scanner
@@ -135,7 +133,9 @@ def fit_at(state: State, patches: Patches) -> ScannerFit:
     """Return the fit at this estimate."""
     scanner = state.family.scanner(state.of_scanner)
     if state.negativity().size and not state.parameters[AT["matrix"]].round(5).any():
-        scanner = replace(scanner, sensitivities=_feasible(scanner.sensitivities, patches.spectra))
+        clipped = np.maximum(scanner.sensitivities, 0)
+        clipped *= scanner.sensitivities.sum(axis=0) / clipped.sum(axis=0)  # greys read as before
+        scanner = replace(scanner, sensitivities=clipped)
     return ScannerFit(scanner, state, linearise(state, patches), patches)
 
 
@@ -220,10 +220,3 @@ def _learn(state: State, standard: Array, problem: Linearised) -> State:
     return replace(state, spreads=spreads, variances=variances)
 
 
-def _feasible(sensitivities: Array, spectra: Array) -> Array:
-    """Project the fit onto the non-negative set and the noise set (Sharma and Trussell 1996)."""
-    weighted = spectra * lightness_weights(spectra.mean(axis=1, keepdims=True))
-    responses = (weighted @ sensitivities).T
-    radius = 1e-4 * float(np.linalg.norm(responses, axis=1).mean())
-    sets: list[ConvexSet] = [ResidualBall(weighted.T, responses, radius), Box(lower=0.0)]
-    return np.maximum(pocs(sensitivities.T, sets, max_iterations=20).points.T, 0)
