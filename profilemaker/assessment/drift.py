@@ -11,6 +11,7 @@ from profilemaker.charts.colour_fit import is_negative
 from profilemaker.charts.readings import Readings, thinned
 from profilemaker.colorimetry.difference import ErrorSummary, delta_e_2000, local_metric, summarise
 from profilemaker.colour_models.negative.frames import likely_gamma
+from profilemaker.convex.gauss_newton import Quadratic, minimise
 from profilemaker.errors import InputError, UsageError
 from profilemaker.labels import GAMMA
 from profilemaker.scanner.encoding import Encoding, find_encoding
@@ -22,7 +23,7 @@ from profilemaker.stops import MOST_STOPS, Stops
 _FEWEST_UNCLIPPED = 6
 _ENOUGH_PATCHES = 300
 _STARTS = np.arange(-MOST_STOPS, MOST_STOPS + 0.1, 0.5)
-_ROUNDS, _SETTLED = 20, 0.001  # stops
+_ROUNDS, _SETTLED = 20, 1e-4  # of the mean ΔE00
 _PROBE = 0.03  # stops: wide enough to see past a table's rounding
 # Below this ΔE00 errors count by their squares, and above it by their sizes.
 _SMALL_ERROR = 0.3
@@ -89,17 +90,18 @@ def _exposure(
         found = to_lab(np.vstack([encoding.exposed(rgb, -stops) for stops in trials]))
         return (metric @ (found.reshape(len(trials), -1, 3) - lab)[..., None])[..., 0]
 
-    def best(trials: Array) -> Array:
-        chosen: Array = trials[np.linalg.norm(errors(trials), axis=2).mean(axis=1).argmin()]
-        return chosen
+    def cost(stops: Array) -> float:
+        return 2 * float(np.linalg.norm(errors(stops[None])[0], axis=1).sum())
 
-    stops = best(np.outer(_STARTS, np.ones(3)))
-    for _ in range(_ROUNDS):
+    def about(stops: Array) -> Quadratic:
         probed = errors(stops + _PROBE * np.vstack([np.zeros(3), np.eye(3), -np.eye(3)]))
         weights = np.maximum(np.linalg.norm(probed[0], axis=1, keepdims=True), _SMALL_ERROR) ** -0.5
-        slopes = (probed[1:4] - probed[4:]) * weights / (2 * _PROBE)
-        step = np.linalg.lstsq(slopes.reshape(3, -1).T, -(probed[0] * weights).ravel())[0]
-        before, stops = stops, best(stops + np.outer([0, 0.25, 0.5, 1, 2], step.clip(-1, 1)))
-        if np.abs(stops - before).max() < _SETTLED:
-            break
-    return stops
+        slopes = ((probed[1:4] - probed[4:]) * weights / (2 * _PROBE)).reshape(3, -1)
+        # The ridge holds a channel that a profile ignores.
+        curvature = slopes @ slopes.T + 1e-6 * np.eye(3)
+        gradient = slopes @ (probed[0] * weights).ravel()
+        return Quadratic(cost(stops), gradient, curvature, cost, reach=1.0)
+
+    starts = np.outer(_STARTS, np.ones(3))
+    start = starts[np.linalg.norm(errors(starts), axis=2).mean(axis=1).argmin()]
+    return minimise(start, about, _ROUNDS, _SETTLED * len(rgb))

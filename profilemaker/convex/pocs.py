@@ -73,6 +73,7 @@ def product_space_pocs(
     if diagonal not in ("average", "exact"):
         raise ValueError(f"Unknown diagonal {diagonal!r}. Use 'average' or 'exact'.")
     in_density = [isinstance(convex_set, DyeSet) for convex_set in sets]
+    needs_light = any(isinstance(each, DyeSet) and not each.weighted for each in sets)
 
     if start_in is not None and (relaxation, len(sets), diagonal) != (2, 2, "average"):
         raise ValueError("start_in needs two sets, averaging and a relaxation of 2.")
@@ -89,7 +90,7 @@ def product_space_pocs(
         else:
             merged = projections[0]  # twice the average of its move and no move
         settled = _are_short(points, moves, tolerance)
-        return positive(merged) if any(in_density) else merged, settled
+        return positive(merged) if needs_light else merged, settled
 
     return _iterate(one_round, start, sets, max_iterations, stall)
 

@@ -10,6 +10,7 @@ from typing import Protocol
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.convex.cholesky import solve_each
 
 # Newton's method on eq. 34 converges quadratically; this only bounds the loop.
 _MAX_NEWTON_STEPS = 100
@@ -44,6 +45,47 @@ class AffineSet:
     @cached_property
     def _inverse(self) -> Array:
         return np.linalg.pinv(self.matrix.astype(float))
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedAffineSet(AffineSet):
+    """An `AffineSet` under a norm in which it is cheap to change a spectrum's dyes.
+
+    With S the matrix, v the targets, D the dyes and B the smooth spectra, the point nearest r is
+
+        r + W S (Sᵀ W S)⁻¹ (v − Sᵀ r),  where  W = diag(r) D Dᵀ diag(r) + ε B Bᵀ.
+
+    The product space lets every set have a norm of its own. The smooth term
+    takes over where the dyes have no light left to act on.
+    """
+
+    dyes: Array  # (bands, dyes), natural-log density
+    smooth: Array  # (bands, k), with smooth.T @ matrix the identity
+    # ε is the first plus the second times the mean square of the targets.
+    smooth_variances: tuple[float, float]
+
+    def project(self, points: Array) -> Array:
+        """Return the nearest points that give the targets."""
+        matrix, dyes, smooth = (
+            each.astype(points.dtype) for each in (self.matrix, self.dyes, self.smooth)
+        )
+        # Samples run along the last axis, so that each small solve is a few long operations.
+        targets = np.atleast_2d(self.targets).T.astype(points.dtype, order="C")
+        residuals = targets - matrix.T @ points.T
+        slopes = (column_products(matrix, dyes) @ points.T).reshape(len(targets), dyes.shape[1], -1)
+        least, relative = self.smooth_variances
+        epsilon = least + relative * np.mean(targets * targets, axis=0)
+
+        gram = np.einsum("cdn,edn->cen", slopes, slopes)
+        for channel in range(len(gram)):
+            gram[channel, channel] += epsilon
+        multipliers = solve_each(gram, residuals)
+
+        moved: Array = np.einsum("cdn,cn->dn", slopes, multipliers).T @ dyes.T
+        moved += 1
+        moved *= points
+        moved += (epsilon * multipliers).T @ smooth.T
+        return moved
 
 
 @dataclass(frozen=True, eq=False)
@@ -152,6 +194,11 @@ def significant_svd(matrix: Array) -> tuple[Array, Array, Array]:
     left, singular, right = np.linalg.svd(matrix.astype(float), full_matrices=False)
     rank = np.sum(singular > singular[0] * max(matrix.shape) * np.finfo(float).eps)
     return left[:, :rank], singular[:rank], right[:rank]
+
+
+def column_products(first: Array, second: Array) -> Array:
+    """Return the products of every pair of columns, one to a row."""
+    return (first.T[:, None] * second.T).reshape(-1, len(first))
 
 
 def _shrunk(errors: Array, gains: Array, radii: Array) -> Array:

@@ -17,8 +17,7 @@ from profilemaker.colorimetry.lab import compress, expand
 from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.convex.dyes import DyeSet
 from profilemaker.convex.pocs import Solution, product_space_pocs, pseudo_inverse_start
-from profilemaker.convex.sets import AffineSet
-from profilemaker.convex.weighted import WeightedAffineSet, WeightedDyeSet
+from profilemaker.convex.sets import AffineSet, WeightedAffineSet
 from profilemaker.media.medium import MAIN_DYES, MINOR_SPREAD, Medium
 from profilemaker.parallel import in_parallel
 
@@ -74,7 +73,7 @@ def invert(
     The answer is POCS's point on the set that gives the responses, in their precision. Dye amounts
     near it, as `start`, save rounds. The plain solver has the papers' own start and tolerance.
     """
-    dye_set = WeightedDyeSet(medium.base, medium.dyes[:, :MAIN_DYES], *bounds)
+    dye_set = DyeSet(medium.base, medium.dyes[:, :MAIN_DYES], *bounds, weighted=True)
     # With the surface's reflection taken off both, these are the papers' two sets.
     dyed = (responses - medium.floor * responsivities.sum(axis=0)).astype(responses.dtype)
     if start is None and solver != "plain" and len(responses) > _MANY:
@@ -86,7 +85,7 @@ def invert(
         if solver == "plain":
             solution = _table_one(dye_set, responsivities, dyed[rows])
         else:
-            # Each set's cheap moves are the other's dear ones, so a round may take both in full.
+            # With two sets and a start on one, a relaxation of 2 projects onto each in turn.
             solution = product_space_pocs(
                 dye_set.spectra(amounts[rows]),
                 [metamers, dye_set],
@@ -102,7 +101,7 @@ def invert(
         if solver == "plain":
             met &= solution.converged
         spectra = metamers.project(solution.points) + medium.floor
-        return spectra, np.clip(nearest, *bounds), met, solution.iterations
+        return spectra, nearest, met, solution.iterations
 
     if len(responses) <= _BLOCK_ROWS:
         return Inversion(*solved(slice(None)))
@@ -127,7 +126,7 @@ def metamer_set(medium: Medium, responsivities: Array, responses: Array) -> Weig
     return WeightedAffineSet(responsivities, responses, dyes, smooth, _SMOOTH_VARIANCES)
 
 
-def _table_one(medium: WeightedDyeSet, responsivities: Array, responses: Array) -> Solution:
+def _table_one(medium: DyeSet, responsivities: Array, responses: Array) -> Solution:
     """The papers' loop: plain norms, no bounds on the dyes, and no relaxation."""
     return product_space_pocs(
         pseudo_inverse_start(responsivities, responses),

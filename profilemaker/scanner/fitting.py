@@ -12,6 +12,7 @@ import numpy as np
 from profilemaker.aliases import Array, Indices
 from profilemaker.colorimetry.lab import lightness_weights
 from profilemaker.convex.cholesky import inverse_root
+from profilemaker.convex.gauss_newton import Quadratic, gauss_newton_step, minimise
 from profilemaker.scanner import noise
 from profilemaker.scanner.least_squares import Linearised, Patches, State, linearise, times
 from profilemaker.scanner.model import Scanner
@@ -25,7 +26,6 @@ _ENVELOPE_STEPS = 5
 # A matrix must lower chi-squared by this much to be believed: p < 0.001 for six parameters.
 _MIXING_EVIDENCE = 22.5
 _SWITCHED_OFF = 1e-8
-_DAMPINGS = (0.0, 10.0, 300.0, 1e4, 1e6)
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +46,7 @@ class ScannerFit:
     def log_evidence(self) -> float:
         """How well the spectra explain the device values, up to a constant (Laplace's method)."""
         problem, state = self.problem, self.state
-        squares = np.sum(problem.errors**2) + np.sum((state.parameters / state.spreads) ** 2)
+        squares = np.sum(problem.errors**2) + np.sum(state.point**2)
         sharpness = np.log(
             np.diagonal(problem.whiten, axis1=1, axis2=2)[~self.patches.clipped]
         ).sum()
@@ -83,9 +83,7 @@ class ScannerFit:
 
     def _moved(self, step: Array) -> Scanner:
         state = self.state
-        moved = state.family.scanner(
-            replace(state, parameters=state.parameters + step * state.spreads).of_scanner
-        )
+        moved = state.family.scanner(state.at(state.point + step).of_scanner)
         # Peaks move nonlinearly, and only their first-order change keeps to the data.
         slopes = self._sensitivity_slopes
         change = (slopes @ (step * state.spreads)[: slopes.shape[2]]).T
@@ -101,19 +99,27 @@ def fit_scanner(
         if like is None and number < _ENVELOPE_STEPS:
             anchored = FreeForm(state.parameters[AT["sensors"]])
             state = replace(state, family=replace(state.family, sensors=anchored))
-        state, problem = gauss_newton_step(state, patches)
+        state, problem = learning_step(state, patches)
         if like is None and number == steps - 3:
             state = kept_if_needed(state, problem, "matrix")
     return fit_at(state, patches)
 
 
-def gauss_newton_step(
-    state: State, patches: Patches, *, learn: bool = True
-) -> tuple[State, Linearised]:
-    """Take one step, and `learn` the noise and the priors' sizes. Return the problem before it."""
+def learning_step(state: State, patches: Patches) -> tuple[State, Linearised]:
+    """Take one step, and learn the noise and the priors' sizes. Return the problem before it."""
     problem = linearise(state, patches)
-    state, errors = _descend(state, problem, patches)
-    return _learn(state, errors, problem) if learn else state, problem
+    point = gauss_newton_step(state.point, _quadratic(state, problem, patches))[0]
+    state = state.at(point)
+    return _learn(state, times(problem.whiten, state.errors(patches)), problem), problem
+
+
+def converged(state: State, patches: Patches, steps: int, settled: float = 0.0) -> State:
+    """Return the estimate after some steps, with the noise and the priors as they are."""
+
+    def about(point: Array) -> Quadratic:
+        return _quadratic(state.at(point), linearise(state.at(point), patches), patches)
+
+    return state.at(minimise(state.point, about, steps, settled))
 
 
 def kept_if_needed(
@@ -121,7 +127,7 @@ def kept_if_needed(
 ) -> State:
     """Switch a mixing of the channels off, unless the data demand it (a Wald test)."""
     at = AT[group]
-    standard = state.parameters[at] / state.spreads[at]
+    standard = state.point[at]
     if standard @ np.linalg.solve(np.linalg.inv(problem.precision)[at, at], standard) > bar:
         return state
     parameters, spreads = state.parameters.copy(), state.spreads.copy()
@@ -176,33 +182,20 @@ def _first_guess(patches: Patches) -> State:
     )
 
 
-def _descend(state: State, problem: Linearised, patches: Patches) -> tuple[State, Array]:
-    """Take the least damped step that lowers the cost. Return the standard errors there too."""
+def _quadratic(state: State, problem: Linearised, patches: Patches) -> Quadratic:
+    def total(trial: State, errors: Array) -> float:
+        return float(sum(np.sum(part**2) for part in (errors, trial.point, trial.negativity())))
 
-    def cost(trial: State, errors: Array) -> float:
-        parts = errors, trial.parameters / trial.spreads, trial.negativity()
-        return float(sum(np.sum(part**2) for part in parts))
+    def cost(point: Array) -> float:
+        return total(state.at(point), times(problem.whiten, state.at(point).errors(patches)))
 
-    gradient = np.tensordot(problem.errors, problem.slopes) + state.parameters / state.spreads
-    before = cost(state, problem.errors)
-    for damping in _DAMPINGS:
-        damped = problem.curvature + (1 + damping) * np.eye(len(gradient))
-        active = problem.constraints < 0
-        for _ in range(3):  # the step changes which constraints are active
-            constraints = problem.constraint_slopes[active]
-            step = -np.linalg.solve(
-                damped + constraints.T @ constraints,
-                gradient + constraints.T @ problem.constraints[active],
-            )
-            active, earlier = problem.constraints + problem.constraint_slopes @ step < 0, active
-            if np.array_equal(active, earlier):
-                break
-        trial = replace(state, parameters=state.parameters + step * state.spreads)
-        with np.errstate(all="ignore"):
-            errors = times(problem.whiten, trial.errors(patches))
-            if cost(trial, errors) < before:
-                return trial, errors
-    return state, problem.errors
+    return Quadratic(
+        total(state, problem.errors),
+        np.tensordot(problem.errors, problem.slopes) + state.point,
+        problem.curvature + np.eye(len(state.point)),
+        cost,
+        (problem.constraints, problem.constraint_slopes),
+    )
 
 
 def _learn(state: State, standard: Array, problem: Linearised) -> State:
@@ -218,5 +211,3 @@ def _learn(state: State, standard: Array, problem: Linearised) -> State:
         problem.sources, state.variances, problem.whiten, standard, determined.sum() / standard.size
     )
     return replace(state, spreads=spreads, variances=variances)
-
-

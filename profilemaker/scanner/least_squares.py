@@ -1,6 +1,6 @@
 """A scanner's fit to a target as a least-squares problem, linearised about one estimate."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -65,6 +65,15 @@ class State:
     def of_scanner(self) -> Array:
         """The family's parameters."""
         return self.parameters[: len(self.parameters) - self.modes]
+
+    @property
+    def point(self) -> Array:
+        """The parameters, in their standard deviations."""
+        return self.parameters / self.spreads
+
+    def at(self, point: Array) -> "State":
+        """Return the estimate at another point."""
+        return replace(self, parameters=point * self.spreads)
 
     def spectra(self, patches: Patches) -> Array:
         """Return the patches' spectra as this estimate has them."""

@@ -12,14 +12,21 @@ from functools import cached_property
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.convex.gauss_newton import Quadratic, minimise
 from profilemaker.scanner.designs import OTHER, Design
-from profilemaker.scanner.fitting import ScannerFit, fit_at, gauss_newton_step, kept_if_needed
-from profilemaker.scanner.least_squares import Patches, State
+from profilemaker.scanner.fitting import (
+    ScannerFit,
+    converged,
+    fit_at,
+    kept_if_needed,
+    learning_step,
+)
+from profilemaker.scanner.least_squares import Patches, State, linearise
 from profilemaker.scanner.model import Scanner, ToneCurves
 from profilemaker.scanner.response import AT
 from profilemaker.scanner.sensors import SENSOR_PARAMETERS
 
-_LEARNING_STEPS, _DESIGN_STEPS = 3, 4
+_START_STEPS, _LEARNING_STEPS, _DESIGN_STEPS = 4, 3, 4
 # More patches only take longer.
 _MOST_PATCHES = 400
 # Differences in log evidence count only this much, so that no near rival is dropped.
@@ -85,17 +92,16 @@ def weigh_designs(
     # The noise is learnt once, with a design that suits any scanner, so that evidences compare.
     state = _with_design(state, OTHER, patches)
     for _ in range(_LEARNING_STEPS):
-        state = gauss_newton_step(state, patches)[0]
+        state = learning_step(state, patches)[0]
     patches = replace(patches, trust=min(1.0, independent / len(patches.rgb)))
-    state, problem = gauss_newton_step(state, patches, learn=False)
+    problem, state = linearise(state, patches), converged(state, patches, 1)
     for group in ("matrix", "saturation"):
         state = kept_if_needed(state, problem, group, _MIXING_EVIDENCE)
 
     fits = []
     for design in designs:
         own = state if design is OTHER else _with_design(state, design, patches)
-        for _ in range(_DESIGN_STEPS // 2 if design is OTHER else _DESIGN_STEPS):
-            own = gauss_newton_step(own, patches, learn=False)[0]
+        own = converged(own, patches, _DESIGN_STEPS // 2 if design is OTHER else _DESIGN_STEPS)
         fits.append(fit_at(own, patches))
     evidence = _EVIDENCE_SHARE * np.array([fit.log_evidence for fit in fits])
     weights = np.exp(evidence - evidence.max())
@@ -107,13 +113,19 @@ def _with_design(state: State, design: Design, patches: Patches) -> State:
     relative = patches.spectra / (patches.spectra.mean(axis=1, keepdims=True) + 0.01)
     root = np.linalg.qr(relative, mode="r") / np.sqrt(len(relative)) / _START_TOLERANCE
     wanted = state.family.sensors.curves(state.parameters[AT["sensors"]])
-    found = np.zeros(SENSOR_PARAMETERS)
-    for _ in range(4):
+
+    def misses(curves: Array) -> Array:
+        return np.ravel((curves - wanted) @ root.T)
+
+    def cost(found: Array) -> float:
+        return float(np.sum(misses(design.curves(found)) ** 2) + found @ found)
+
+    def about(found: Array) -> Quadratic:
         curves, slopes = design.curves_and_slopes(found)
         rows = np.concatenate(root @ slopes)
-        gradient = rows.T @ ((curves - wanted) @ root.T).ravel() + found
-        step = np.linalg.solve(rows.T @ rows + np.eye(len(found)), gradient)
-        found -= step / max(1.0, np.abs(step).max())
+        gradient, curvature = rows.T @ misses(curves) + found, rows.T @ rows + np.eye(len(found))
+        return Quadratic(cost(found), gradient, curvature, cost, reach=1.0)
+
     parameters = state.parameters.copy()
-    parameters[AT["sensors"]] = found
+    parameters[AT["sensors"]] = minimise(np.zeros(SENSOR_PARAMETERS), about, _START_STEPS)
     return replace(state, parameters=parameters, family=replace(state.family, sensors=design))

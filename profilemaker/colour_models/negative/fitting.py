@@ -10,12 +10,12 @@ from profilemaker.colour_models.correction import to_uniform
 from profilemaker.colour_models.negative.family import Family
 from profilemaker.colour_models.negative.film import Film, densities
 from profilemaker.colour_models.negative.frames import Frames
+from profilemaker.convex.gauss_newton import Quadratic, minimise
 
 # In `to_uniform` units: what the film misses of real frames, and the scale of the Cauchy loss.
 _MISFIT, _OUTLIER = 2.0, 5.0
 _CLIPPED_TRUST = 0.1
 _MOST_ROUNDS, _SETTLED, _STEP = 40, 0.2, 1e-4
-_DAMPINGS = np.array([0, 3, 30, 300, 1e4, 1e6])
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,32 +68,27 @@ class FilmFit:
 def fit_film(frames: Frames) -> FilmFit:
     """Fit by Levenberg-Marquardt, with a Cauchy loss on each patch's colour difference."""
     family, truth = Family(frames), to_uniform(frames.xyz)
-    unknowns, identity = np.zeros(family.count), np.eye(family.count)
     trust = np.where(frames.clipped, _CLIPPED_TRUST, 1.0) / _MISFIT**2
 
     def misses(colours: Array) -> Array:
         squares: Array = ((colours - truth) ** 2).sum(axis=-1) / _OUTLIER**2
         return squares
 
-    def cost(unknowns: Array) -> Array:
-        with np.errstate(all="ignore"):  # a wild step may overflow
-            loss = _OUTLIER**2 * np.log1p(misses(family.colours(unknowns))) @ trust
-        costs: Array = np.nan_to_num(loss + (unknowns**2).sum(axis=-1), nan=np.inf)
-        return costs
+    def cost(unknowns: Array) -> float:
+        loss = _OUTLIER**2 * np.log1p(misses(family.colours(unknowns))) @ trust
+        return float(loss + unknowns @ unknowns)
 
-    lowest = float(cost(unknowns))
-    for _ in range(_MOST_ROUNDS):
-        colours = family.colours(unknowns)
-        slopes = np.moveaxis(family.colours(unknowns + _STEP * identity) - colours, 0, -1) / _STEP
-        fit = FilmFit(family, unknowns, truth - colours, slopes, trust / (1 + misses(colours)))
-        curvature, gradient = fit.normal_equations()
-        damped = curvature + _DAMPINGS[:, None, None] * identity
-        try:
-            trials = unknowns + np.linalg.solve(damped, gradient)
-        except np.linalg.LinAlgError:
-            break
-        costs = cost(trials)
-        if not costs.min() < lowest - _SETTLED * len(frames.stops):
-            break
-        unknowns, lowest = trials[costs.argmin()], float(costs.min())
-    return fit
+    def fit_at(unknowns: Array) -> FilmFit:
+        colours, moved = family.colours(unknowns), unknowns + _STEP * np.eye(family.count)
+        slopes = np.moveaxis(family.colours(moved) - colours, 0, -1) / _STEP
+        return FilmFit(family, unknowns, truth - colours, slopes, trust / (1 + misses(colours)))
+
+    def about(unknowns: Array) -> Quadratic:
+        curvature, downhill = fit_at(unknowns).normal_equations()
+        return Quadratic(cost(unknowns), -downhill, curvature, cost)
+
+    start = np.zeros(family.count)
+    try:
+        return fit_at(minimise(start, about, _MOST_ROUNDS, _SETTLED * len(frames.stops)))
+    except np.linalg.LinAlgError:  # values that no film gives, which their errors will show
+        return fit_at(start)
