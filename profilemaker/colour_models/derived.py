@@ -67,6 +67,10 @@ class DerivedMedium:
     def predict(self, rgb: Array, viewings: Sequence[Viewing]) -> Prediction:
         modelled = self._modelled.predict(rgb, viewings, self.options.solver)
         shares = [self._share(each) for each in viewings]
+        if modelled.inversion and self.medium.samples is not None and min(shares) > _MOSTLY:
+            # No patches hold the table in place, and smoothing costs more than measured dyes err.
+            in_gamut = (np.abs(modelled.inversion.amounts - 0.5) < 0.5).all(axis=1)
+            modelled = replace(modelled, exact=in_gamut)
         if min(shares) == 1:
             return modelled
         if rgb is self.grid.rgb:  # which the media of a set have in common

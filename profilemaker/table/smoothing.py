@@ -20,15 +20,19 @@ _GREY_REACH = 0.07  # as a share of the grid's side
 _PUREST_PERCENTILE, _SHADOWS, _BEYOND = 0.5, 0.03, 0.8
 
 
-def smoothed(grid: Grid, xyz: Array, producible: Mask, flat: Mask | None = None) -> Array:
+def smoothed(
+    grid: Grid, xyz: Array, producible: Mask, exact: Mask | None = None, flat: Mask | None = None
+) -> Array:
     """Return the nodes' colours as a cube, with the creases outside the gamut ironed out.
 
-    Nodes round the grid's samples keep their colours, and so very nearly do those that the medium
-    can produce. No original of the medium is further out, but noise and other originals are.
+    Nodes round the grid's samples and the `exact` ones keep their colours, and so nearly do all
+    that the medium can produce. No original of it is further out, but noise and other media are.
     """
     shape, read = (grid.size,) * 3, grid.holding(grid.samples)
     if grid.spacing is None:
         return xyz.reshape(*shape, 3)
+    if exact is not None:
+        read |= exact
     near = _closeness(read.reshape(shape))
     inside = _closeness(producible.reshape(shape), _EDGE) ** 8
     weights = _LOOSE + _FIRM * inside + _FIXED * near**4
