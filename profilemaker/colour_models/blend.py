@@ -34,8 +34,6 @@ _SHARES = np.linspace(0, 1, 11)
 # How much the saturated block counts beside the random folds.
 _EXTRAPOLATION_WEIGHT = 0.3
 _CLIPPED_TRUST = 0.1
-# A scanner fitted to this many hardly moves, so two folds can share one that has seen neither.
-_MANY_PATCHES = 150
 
 
 @dataclass(frozen=True, eq=False)
@@ -170,11 +168,7 @@ def _fit_blend(known: KnownScanner, like: Blend | None) -> Blend:
 
     spectra = fitted.spectra
     guide = fit_matrix_model(rgb, xyz, _trust(target), like.models.guide.gamma if like else None)
-    parts, folds = random_folds(xyz), []
-    together = 2 if len(rgb) > _MANY_PATCHES else 1
-    for group in (parts[first : first + together] for first in range(0, len(parts), together)):
-        unseen = seen_by(known.without(np.concatenate(group)))
-        folds += [_Fold(rows, unseen) for rows in group]
+    folds = [_Fold(rows, seen_by(known.without(rows))) for rows in random_folds(xyz)]
 
     starts = (like.models.processes if like else None) or (None, None)
     residuals = to_uniform(xyz) - to_uniform(

@@ -14,6 +14,7 @@ from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.templates import BUILT_IN
 from profilemaker.media.library import builtin_medium
 from tests import world
+from tests.support import SAMPLES
 
 TARGET = world.readings(spectral=False, noise=0.002)
 OLD_MODEL = Path(__file__).parents[1] / "workflows" / "saved" / "scanner-1.json"
@@ -136,3 +137,8 @@ def test_a_model_saved_without_its_scan_says_that_its_errors_are_too_low(tmp_pat
     (tmp_path / "evened.json").write_text(json.dumps(saved))
     result = profilemaker.characterise(scanner=tmp_path / "evened.json").profile().result
     assert result.warning_codes == ("old-model",)
+
+
+def test_the_worst_held_out_patch_of_a_sound_scan_is_no_artefact_of_the_folds():
+    result = profilemaker.build(SAMPLES / "slide.png", SAMPLES / "slide.txt", output=None)
+    assert result.cross_validated.max < 0.45
