@@ -13,6 +13,7 @@ from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.errors import Notice, UsageError
 
 _FEWEST_IN_RANGE = 3
+_UNDER_BLACK = 0.5 / 255  # any less is rounding
 _NOTABLE_CLIPPED_SHARE = 0.02
 
 
@@ -98,7 +99,8 @@ Evidence: TypeAlias = TargetEvidence | ModelEvidence
 
 def still_in_range(before: Array, after: Array, top: Array | float = 1.0) -> Mask:
     """Return which colours another exposure does not newly clip. No profile can give those back."""
-    in_range = np.asarray((after <= np.maximum(top, before)).all(axis=1))
+    within = (after <= np.maximum(top, before)) & (after >= np.minimum(before, 0) - _UNDER_BLACK)
+    in_range = np.asarray(within.all(axis=1))
     if in_range.sum() < _FEWEST_IN_RANGE:
         raise UsageError("--exposure: nearly every colour would clip. Give fewer stops.")
     return in_range

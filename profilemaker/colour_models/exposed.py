@@ -77,7 +77,8 @@ class Exposed:
                     "scan of the target at its exposure.",
                 )
         in_range = self._as_scanned(self.model.evidence(viewing).rgb)[1]
-        remedy = "Use this profile for originals dense enough not to"
+        suited = "dense" if max(self.stops) > 0 else "light"
+        remedy = f"Use this profile for originals {suited} enough not to"
         yield from clipping_notice(in_range, stops_text(self.stops), remedy)
 
     @cached_property

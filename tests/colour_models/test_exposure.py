@@ -13,7 +13,7 @@ from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.library import builtin_medium
 from tests import world
-from tests.support import run
+from tests.support import data, run
 
 
 @cache
@@ -116,3 +116,10 @@ def test_a_set_refuses_one_exposure_twice(tmp_path):
 def test_gamma_with_a_positive_target_points_to_a_saved_scanner():
     with pytest.raises(UsageError, match="profilemaker scanner"):
         characterise(world.readings(), gamma=1)
+
+
+def test_colours_that_less_exposure_clips_at_black_are_not_counted():
+    scanner = characterise(data("readings/q60r1-clipped.ti3"))
+    result = scanner.profile(options=ProfileOptions(exposure=-1)).result
+    assert result.cross_validated.mean < 0.7
+    assert "exposure-clips" in result.warning_codes and "poor-profile" not in result.warning_codes
