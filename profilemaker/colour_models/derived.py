@@ -85,7 +85,10 @@ class DerivedMedium:
     def basis(self, viewing: Viewing) -> Basis:
         basis = positive_basis(self.known, self, viewing)
         origin = basis.target_medium or "sensitivities"
-        return replace(basis, derived_from=origin, physical_share=self._modelled.physical_share)
+        physical = self._modelled.physical_share
+        if physical is not None and (share := self._share(viewing)) < 1:
+            physical = share * physical + (1 - share) * blend_of(self.known).physical_share
+        return replace(basis, derived_from=origin, physical_share=physical)
 
     def evidence(self, viewing: Viewing) -> ModelEvidence:
         """It is the best that we know, so that a lesser method's loss counts against it."""

@@ -169,3 +169,10 @@ def test_doubt_about_the_targets_dyes_is_in_the_expected_error():
     derived = scanner.profile(medium="ektachrome")
     lab = profile_lab(derived.data, simulated.scan(slides, white_led, None), source="")
     assert 0.75 < derived.result.expected_error / mean_error(lab, STANDARD_VIEWING.xyz(slides)) < 2
+
+
+def test_a_profile_that_hardly_moves_has_the_blend_of_the_targets_own():
+    scanner = characterise(real("q60r1-hp-j3600"))
+    own, derived = (scanner.profile(each).result for each in (None, "crystal-archive"))
+    assert own.physical_share < 0.5
+    assert derived.physical_share == pytest.approx(own.physical_share, abs=0.05)
