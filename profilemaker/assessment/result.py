@@ -31,7 +31,8 @@ class BuildResult(Warned):
             `cross_validated` are those of the target's default profile.
         cross_validated: The error on patches that the model was not shown.
         expected_error: Only for another medium than the target's: the mean error to expect.
-        gain: Likewise: how far the target's own profile would be off.
+        gain: Likewise: how far the target's own profile would be off. It equals `expected_error`
+            if there is no gain to be had.
         target_medium: What the target is taken to be made of.
         target_medium_reason: Why.
         unmet_share: Of the nodes, where no spectrum on the medium gives their RGB.
@@ -73,6 +74,11 @@ class BuildResult(Warned):
     negative: NegativeResult | None = None
     repeatability: Repeatability | None = None
     reference_match: ReferenceMatch | None = None
+
+    @property
+    def has_gain(self) -> bool:
+        """Whether this derived profile is expected to beat the target's own, beyond the doubt."""
+        return self.gain is not None and self.gain > (self.expected_error or 0)
 
 
 @dataclass(frozen=True, eq=False)

@@ -27,11 +27,11 @@ def print_build(result: "BuildResult") -> None:
     print_line(f"Wrote {result.profile} ({result.description})")
     rows = []
     if result.expected_error is not None:
-        gain = (
-            ""
-            if result.gain is None
-            else f"; the target's own profile would be {result.gain:.1f} off"
-        )
+        gain = ""
+        if result.has_gain:
+            gain = f"; the target's own profile would be {result.gain:.1f} off"
+        elif result.gain is not None:
+            gain = "; no gain over the target's own profile"
         rows.append(
             ["Expected ΔE00", f"about {result.expected_error:.1f} on {result.medium}{gain}"]
         )

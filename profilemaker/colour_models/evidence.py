@@ -76,7 +76,7 @@ class ModelEvidence:
     rgb: Array
     xyz: Array
     mean: float  # ΔE00
-    gain: float | None = None  # how far the target's own profile would be off
+    gain: float | None = None  # how far the target's own profile would be off; `mean` if no more
     share: float = 1.0  # of the way from the target's own colours to the modelled ones
     from_lamp: float = 0.0  # how far knowing the lamp might move them
     # The fit and the cross-validated errors of the target's default profile.
@@ -89,9 +89,13 @@ class ModelEvidence:
     def errors(self, written: Array) -> StatedErrors:
         """As `TargetEvidence.errors`."""
         # The model's own error and the profile's departure from the model are independent.
-        expected = float(np.hypot(self.mean, delta_e_2000(written, xyz_to_lab(self.xyz)).mean()))
+        departure = delta_e_2000(written, xyz_to_lab(self.xyz)).mean()
+        expected = float(np.hypot(self.mean, departure))
         fit, tested = self.on_target
-        return StatedErrors(expected, self.mean, fit, tested, expected=expected, gain=self.gain)
+        gain = None
+        if self.gain is not None:  # the target's own profile would lose as much in its table
+            gain = float(np.hypot(self.gain, departure))
+        return StatedErrors(expected, self.mean, fit, tested, expected=expected, gain=gain)
 
 
 Evidence: TypeAlias = TargetEvidence | ModelEvidence

@@ -95,8 +95,10 @@ def verdict(result: BuildResult) -> dict[str, Any]:
             f"{title_of(result.medium)}, and was not tested on it."
         )
         tiles = [(f"≈ {mean:.1f}", "Expected error, ΔE00")]
-        if result.gain is not None:
+        if result.has_gain:
             tiles.append((f"≈ {result.gain:.1f}", "The target’s own profile would be off by"))
+        elif result.gain is not None:
+            tiles.append(("None", "Gain over the target’s own profile"))
     return {
         "word": word + ", with warnings" * bool(result.warnings) + ".",
         "tone": overall.tone,

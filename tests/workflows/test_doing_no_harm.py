@@ -176,3 +176,11 @@ def test_a_profile_that_hardly_moves_has_the_blend_of_the_targets_own():
     own, derived = (scanner.profile(each).result for each in (None, "crystal-archive"))
     assert own.physical_share < 0.5
     assert derived.physical_share == pytest.approx(own.physical_share, abs=0.05)
+
+
+def test_no_gain_is_claimed_where_it_is_within_the_doubt(tmp_path):
+    target, output = data("readings/q60r1-hp-j3600.ti3"), tmp_path / "x.icc"
+    result = characterise(target).profile("crystal-archive").result
+    assert result.gain == result.expected_error and not result.has_gain
+    printed = run("build", target, "--medium", "crystal-archive", "-o", output).stdout
+    assert "no gain" in printed and "would be" not in printed

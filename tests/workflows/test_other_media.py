@@ -140,7 +140,7 @@ def test_the_scanners_tests_find_what_was_put_in(files, tmp_path):
         (
             world.readings("endura", spectral=False),
             {"medium": "endura-premier"},
-            "outweighs the gain",
+            "no gain to be had",
         ),
         (world.readings(gain=3), {"medium": "kodachrome"}, "too processed"),
         (
