@@ -48,13 +48,14 @@ class _Shape:
     power: float | None
     offset: float | None = 0.0
     powers: int = 0  # how many are fitted: one for all the channels, or one each
+    rarity: float = 0.0  # in parameters: by how much it must beat the curves that are in wider use
 
 
 _SHAPES = (
     *(_Shape(1 / gamma) for gamma in (1.0, 1.8, 2.2)),
     _Shape(1 / 2.4, 0.055),  # IEC 61966-2-1, sRGB
     _Shape(0.45, 0.099),  # ITU-R BT.709
-    _Shape(1 / 3, 0.16),  # CIE L*
+    _Shape(1 / 3, 0.16, rarity=0.5),  # CIE L*, which few drivers offer
     _Shape(None, powers=1),
     _Shape(None, powers=3),
     _Shape(None, None, powers=1),
@@ -88,8 +89,8 @@ def standard_curves(scanner: Scanner, patches: Patches, *, measured: bool) -> To
     gammas, flare = scanner.gamma_and_flare()
     middle = np.maximum(scanner.tone.encode(np.full((1, 3), 0.3))[0], 1e-6)
 
-    def fitted(shape: _Shape, has_black: bool) -> tuple[float, int, ToneCurves]:
-        """Return chi², the number of unknowns, and the curves.
+    def fitted(shape: _Shape, has_black: bool) -> tuple[float, float, ToneCurves]:
+        """Return chi², the number of unknowns that it must pay for, and the curves.
 
         The unknowns are three log gains, three flares, and any log powers, toe or black.
         """
@@ -117,7 +118,7 @@ def standard_curves(scanner: Scanner, patches: Patches, *, measured: bool) -> To
         found = least_squares(errors, start, method="lm", ftol=1e-3, max_nfev=15 * len(start))
         cut = np.exp(found.x[:3]) * np.where(found.x[3:6] < _CUT_BLACK, found.x[3:6], 0)
         curves = ToneCurves(_SIGNALS - cut, encode(found.x, _SIGNALS))
-        return 2 * found.cost, len(start), curves
+        return 2 * found.cost, len(start) + shape.rarity, curves
 
     kinds = [(shape, False) for shape in _SHAPES]
     if gammas.mean() >= NEARLY_LINEAR:  # a free toe can stand in for a black offset too

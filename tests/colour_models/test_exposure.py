@@ -12,6 +12,7 @@ from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.library import builtin_medium
+from profilemaker.workflows.inputs.target import load_target
 from tests import world
 from tests.support import data, run
 
@@ -123,3 +124,13 @@ def test_colours_that_less_exposure_clips_at_black_are_not_counted():
     result = scanner.profile(options=ProfileOptions(exposure=-1)).result
     assert result.cross_validated.mean < 0.7
     assert "exposure-clips" in result.warning_codes and "poor-profile" not in result.warning_codes
+
+
+def test_a_rare_curve_does_not_win_a_tie():
+    """On this scan CIE L* fits exactly as well as a video curve, and differs in the shadows."""
+    options = ProfileOptions(exposure=1, grid=17)
+    folder, target = data("scans/q60r1-clipped"), load_target([data("readings/q60r1-clipped.ti3")])
+    scanners = characterise(target.readings), characterise(*folder.iterdir())
+    profiles = [each.profile(options=options).data for each in scanners]
+    labs = [profile_lab(each, target.readings.rgb, source="") for each in profiles]
+    assert delta_e_2000(*labs).mean() < 1
