@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks import simulated
+from benchmarks import other_media, simulated
 from benchmarks.common import mean_error
 from profilemaker import ProfileOptions, Readings, TargetOptions, characterise
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
@@ -129,7 +129,7 @@ def test_a_slight_bending_that_the_fit_takes_up_does_no_harm():
 
 def test_what_the_scanners_model_misses_is_corrected_on_other_media_too():
     def driver(rgb):
-        return rgb + 0.008 * np.sin(3 * np.pi * rgb[:, [1, 2, 0]]) * np.sin(np.pi * rgb)
+        return rgb + 0.008 * np.sin(4 * np.pi * rgb[:, [2, 0, 1]]) * np.sin(np.pi * rgb)
 
     scanner, rgb, xyz = scanned_through(driver, world.SENSITIVITIES)
     corrected, plain = (
@@ -139,7 +139,7 @@ def test_what_the_scanners_model_misses_is_corrected_on_other_media_too():
     errors = [
         mean_error(profile_lab(each.data, rgb, source=""), xyz) for each in (corrected, plain)
     ]
-    assert errors[0] < 0.9 * errors[1]
+    assert errors[0] < 0.7 * errors[1]
 
 
 def test_doubt_about_a_films_dyes_hardly_holds_its_profile_back():
@@ -184,3 +184,28 @@ def test_no_gain_is_claimed_where_it_is_within_the_doubt(tmp_path):
     assert result.gain == result.expected_error and not result.has_gain
     printed = run("build", target, "--medium", "crystal-archive", "-o", output).stdout
     assert "no gain" in printed and "would be" not in printed
+
+
+def test_media_known_by_name_halve_the_error(tmp_path):
+    outcomes = other_media.unseen(other_media.make_world(data(), tmp_path))
+    ratios = [each.derived / each.own for each in outcomes]
+    assert np.exp(np.log(ratios).mean()) < 0.52 and max(ratios) < 1
+
+
+@pytest.mark.parametrize(
+    ("lamp", "own", "other", "most"),
+    [
+        ("fluorescent", "ektachrome", "crystal-archive", 0.35),
+        ("white LED", "crystal-archive", "ektachrome", 0.21),
+    ],
+)
+def test_a_medium_from_twenty_spectra_is_not_blurred_by_smoothing(lamp, own, other, most):
+    measured, scanner = simulated.measured_media(data()), simulated.five_scanners(data())[lamp]
+    measured["crystal-archive"] = measured["crystal-archive"][::3]
+    target, original = measured[own], np.random.default_rng(3).permutation(measured[other])
+    readings = Readings(
+        rgb=simulated.scan(target, scanner, 1), xyz=STANDARD_VIEWING.xyz(target), spectra=target
+    )
+    profile = characterise(readings).profile(principal_medium(original[:20], name=other))
+    unseen = simulated.scan(original[20:], scanner, None), STANDARD_VIEWING.xyz(original[20:])
+    assert other_media.error_of(profile, *unseen) < most
