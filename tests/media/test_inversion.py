@@ -3,6 +3,8 @@ import pytest
 
 import profilemaker
 from benchmarks import simulated
+from benchmarks.accuracy import few_patches, least_saturated
+from benchmarks.other_media import error_of
 from profilemaker.colorimetry.difference import delta_e_76, delta_e_2000
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.convex.pocs import product_space_pocs
@@ -68,16 +70,37 @@ def test_a_coarse_grids_start_changes_the_rounds_and_not_the_answer():
     assert np.percentile(delta_e_2000(lab(warm.spectra), lab(cold.spectra)), 95) < 0.02
 
 
-@pytest.mark.parametrize("solver", ["accelerated", "plain"])
-def test_without_its_iteration_pocs_gives_no_usable_profile(monkeypatch, solver):
-    scanner = profilemaker.characterise(world.readings())
+def error_on_unseen_patches(training_sets):
+    target = world.readings()
+    seen = training_sets(target.xyz)[0]
+    unseen = target.take(np.delete(np.arange(len(target.rgb)), seen))
+    return error_of(profilemaker.characterise(target.take(seen)).profile(), unseen.rgb, unseen.xyz)
+
+
+def error_on_another_medium(solver):
     options = profilemaker.ProfileOptions(solver=solver, grid=9 if solver == "plain" else 33)
-    working = scanner.profile(options=options).result.fit.mean
+    profile = profilemaker.characterise(world.readings()).profile("kodachrome", options=options)
+    spectra = builtin_medium("kodachrome").typical_spectra()
+    return error_of(profile, world.scan(spectra), STANDARD_VIEWING.xyz(spectra))
+
+
+@pytest.mark.parametrize(
+    ("error", "case"),
+    [
+        (error_on_unseen_patches, least_saturated),
+        (error_on_unseen_patches, few_patches),
+        (error_on_another_medium, "accelerated"),
+        (error_on_another_medium, "plain"),
+    ],
+)
+def test_pocs_earns_what_no_correction_can_make_up_for(monkeypatch, error, case):
+    working = error(case)
+    # Broken before anything is fitted, so that the correction has its chance to hide it.
     monkeypatch.setattr(
         "profilemaker.media.inversion.product_space_pocs",
         lambda start, sets, **_: product_space_pocs(start, sets, max_iterations=0),
     )
-    assert scanner.profile(options=options).result.fit.mean > working + 1
+    assert error(case) > 2 * working
 
 
 def test_the_weighted_projection_is_its_formula():
