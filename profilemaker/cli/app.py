@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from profilemaker import __version__
+from profilemaker.cli.help import GroupedCommands, GroupedOptions
 from profilemaker.errors import InputError, UsageError
 
 
@@ -33,6 +34,7 @@ def _root(
 def make_app(names: tuple[str, ...]) -> typer.Typer:
     """Return the application with the named subcommands."""
     app = typer.Typer(
+        cls=GroupedCommands,
         no_args_is_help=True,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,
@@ -41,7 +43,8 @@ def make_app(names: tuple[str, ...]) -> typer.Typer:
     app.callback()(_root)
     for name in names:
         module = import_module(f"profilemaker.cli.{name.replace('-', '_')}")
-        app.command(name, no_args_is_help=name not in ("media", "serve"))(module.command)
+        needs_arguments = name not in ("media", "serve")
+        app.command(name, cls=GroupedOptions, no_args_is_help=needs_arguments)(module.command)
     return app
 
 

@@ -46,9 +46,6 @@ def print_build(result: "BuildResult") -> None:
         rounds = f"{pocs.mean_iterations:.1f} rounds on average, {pocs.max_iterations} at most"
         share = f"the physical model is {result.physical_share:.0%} of the blend"
         rows.append(["POCS", f"{pocs.nodes:,} nodes in {rounds}; {share}"])
-    if result.unmet_share is not None:
-        beyond = "are colours that the medium cannot produce; they are extrapolated"
-        rows.append(["Grid", f"{result.unmet_share:.0%} of the nodes {beyond}"])
     print_table([["", *row] for row in rows])
 
 

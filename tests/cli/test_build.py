@@ -143,6 +143,14 @@ def test_every_commands_help_has_an_example(command):
     )
 
 
+def test_the_help_lists_everything_with_the_everyday_first_and_the_papers_last():
+    commands = re.findall(r"^  ([a-z-]+)  ", run("--help").stdout, re.MULTILINE)
+    assert sorted(name for name in commands if name[0] != "-") == sorted(COMMANDS)
+    assert commands.index("apply") < commands.index("set") < commands.index("formulate")
+    options = run("build", "--help").stdout.split("Options:")[1]
+    assert options.index("--medium") < options.index("From the papers") < options.index("--solver")
+
+
 def test_the_shell_completes_commands():
     words = {
         "_PROFILEMAKER_COMPLETE": "complete_bash",
