@@ -13,7 +13,6 @@ from profilemaker.charts.geometry import centres
 from profilemaker.charts.pattern import FEW_PATCHES, Pattern, typical_rgb
 from profilemaker.charts.tones import Tones
 from profilemaker.colorimetry.lab import XYZ_TO_SRGB
-from profilemaker.medians import median
 
 # No patch of the real scans misses by more than 0.2.
 STRAY_ERROR = 0.45
@@ -33,7 +32,7 @@ def colour_errors(rgb: Array, pattern: Pattern) -> Array:
 def strays(errors: Array) -> Mask:
     """Return which patches are nothing like their reference colour."""
     least = STRAY_ERROR * (2 if len(errors) < FEW_PATCHES else 1)  # few patches, a coarse fit
-    return errors > max(least, _STRAY_MULTIPLE * float(median(errors)))
+    return errors > max(least, _STRAY_MULTIPLE * float(np.median(errors)))
 
 
 def is_negative(rgb: Array, xyz: Array) -> bool:
@@ -75,6 +74,6 @@ def _explained(terms: Array, seen: Array) -> Array:
         fitted = terms @ np.linalg.solve(normal, weighted @ seen.T[..., None])[..., 0].T
         bounded: Array = np.clip(fitted, low, high)
         misses = np.linalg.norm(seen - bounded, axis=1, keepdims=True)
-        robust = 1 / (1 + (misses / (3 * median(misses) + 1e-6)) ** 2)
+        robust = 1 / (1 + (misses / (3 * np.median(misses) + 1e-6)) ** 2)
         weights = robust * np.where(ends & (bounded != fitted), 0.01, 1.0)
     return bounded

@@ -19,7 +19,6 @@ from profilemaker.charts.sampling import rectified, sample_patches, values_at
 from profilemaker.errors import Notice
 from profilemaker.formats.images.reading import Scan
 from profilemaker.formats.tables.table import Measurements
-from profilemaker.medians import median
 
 # Below this a patch's centre is under 5 pixels wide, and blur from its neighbours reaches it.
 _SMALL_PITCH = 8.0
@@ -153,9 +152,9 @@ def _frame(scan: Scan, placement: Placement) -> tuple[Array, Array]:
     first = widths.argmin(axis=1)[:, None]
     mode = np.take_along_axis(ordered, first + span // 2, axis=1)
     # A third of a normal distribution spans 0.86 deviations: this takes in about 2.5 either side.
-    reach = np.maximum(3 * median(widths.min(axis=1)), 0.01 * mode)
+    reach = np.maximum(3 * np.median(widths.min(axis=1)), 0.01 * mode)
     plain = np.abs(levels - mode) <= reach
     rgb = (points * plain[..., None]).sum(axis=1) / plain.sum(axis=1, keepdims=True)
-    usual = median(mode)
+    usual = np.median(mode)
     kept = (np.abs(mode[:, 0] - usual) <= _MOST_DEPARTURE * usual) & (plain.mean(axis=1) > 0.25)
     return rgb[kept], centres(spots[whole])[kept]

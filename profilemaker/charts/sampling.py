@@ -7,7 +7,6 @@ import numpy as np
 from profilemaker.aliases import Array, Mask
 from profilemaker.charts.geometry import corners_of, lattice, project, shrunk
 from profilemaker.formats.images.reading import Scan
-from profilemaker.medians import median
 
 # The share of a patch's width and height that is read. The rest allows for blur and distortion.
 CENTRE_SHARE = 0.6
@@ -93,7 +92,7 @@ def sample_patches(scan: Scan, homography: Array, boxes: Array) -> Samples:
     centres = shrunk(boxes, CENTRE_SHARE)
     outlines = project(homography, corners_of(centres))
     sides = np.linalg.norm(outlines[:, [1, 3]] - outlines[:, :1], axis=2)
-    pixels_across = np.ceil(median(sides, axis=0))
+    pixels_across = np.ceil(np.median(sides, axis=0))
     points = _points(pixels_across, _MOST_POINTS_ACROSS)
     white = float(glance(scan, homography, boxes)[0].max())
     results = []

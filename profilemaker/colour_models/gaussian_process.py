@@ -15,7 +15,6 @@ from profilemaker.aliases import Array, Indices, Mask
 from profilemaker.charts.clipping import CLIP_DEPTHS
 from profilemaker.charts.readings import spread_out
 from profilemaker.convex.cholesky import inverse_root
-from profilemaker.medians import median
 from profilemaker.parallel import in_parallel
 
 # Beyond these counts the parts' variances come from a sample, and the fit from fewer centres.
@@ -165,7 +164,7 @@ def _likeliest_variances(
 
     variance ← variance × (αᵀ Kᵢ α) / tr(K⁻¹ Kᵢ), for each part Kᵢ of the covariance.
     """
-    typical = float(median(residuals**2)) + least_noise
+    typical = float(np.median(residuals**2)) + least_noise
     features = _features(sites.rgb)
     present = np.array(
         [(features[:, at] ** 2).sum(axis=1).max() > _LEAST_PRESENCE for _, at in _PARTS]

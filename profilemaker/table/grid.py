@@ -7,7 +7,6 @@ import numpy as np
 
 from profilemaker.aliases import Array, Indices, Mask
 from profilemaker.charts.clipping import CLIP_DEPTHS
-from profilemaker.medians import median
 from profilemaker.scanner.model import Scanner
 from profilemaker.scanner.target.identification import KnownTarget
 
@@ -101,7 +100,7 @@ def lay_grid(
     curve = to_unit(curve)
     rising = slice(int(curve.argmax()) + 1)
     levels = np.interp(np.linspace(0, 1, size), curve[rising], entries[rising])
-    evenness = np.clip(float(median(scanner.gamma_and_flare()[0])) / _USUAL_GAMMA, 0.5, 1.0)
+    evenness = np.clip(float(np.median(scanner.gamma_and_flare()[0])) / _USUAL_GAMMA, 0.5, 1.0)
     curves, each = (np.repeat(one[:, None], 3, axis=1) for one in (curve, levels))
     return Grid(curves, each, (levels / levels[-1]) ** evenness, samples.clip(0, 1))
 

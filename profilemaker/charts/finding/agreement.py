@@ -15,7 +15,6 @@ from profilemaker.charts.pattern import FEW_PATCHES, Pattern
 from profilemaker.charts.sampling import CENTRE_SHARE, glance, values_at
 from profilemaker.charts.tones import Tones
 from profilemaker.formats.images.reading import Scan
-from profilemaker.medians import median
 
 # The real scans have a median error under 0.04, and a mirrored grid over 0.35.
 _MOST_ERROR = 0.3
@@ -48,7 +47,7 @@ class Agreement:
     def is_on_patches(self) -> bool:
         """Whether the grid lies squarely on a chart that is at least like the reference's."""
         return bool(
-            median(self.errors) < _MOST_ERROR
+            np.median(self.errors) < _MOST_ERROR
             and self.lead > _LEAST_LEAD
             and self.straddle < _MOST_STRADDLE
         )
@@ -60,7 +59,7 @@ class Agreement:
         # the lead. Another target's reference makes some of them miss by much.
         is_degraded = (
             self.negative
-            or median(self.errors) < _NOISE_MULTIPLE * self.noise
+            or np.median(self.errors) < _NOISE_MULTIPLE * self.noise
             or np.sort(self.errors)[-1 - len(self.errors) // 250] < STRAY_ERROR
         )
         return bool(

@@ -22,7 +22,6 @@ from profilemaker.charts.pattern import FEW_PATCHES, UNKNOWN, Pattern, typical_r
 from profilemaker.charts.sampling import glance, values_at
 from profilemaker.charts.tones import Tones
 from profilemaker.formats.images.reading import Scan
-from profilemaker.medians import median
 
 # Lengths are in pitches. The rim is wide enough to take in the gaps of a ColorChecker.
 _RIM = 0.125
@@ -57,7 +56,7 @@ def _settle(
 ) -> Array | None:
     """Step at one blur until the corners stop moving."""
     resolution = 4 if sigma > _OWN_COLOURS_BELOW else 8
-    if len(pattern.boxes) < FEW_PATCHES or median(pattern.boxes[:, 2:]) < 0.95:
+    if len(pattern.boxes) < FEW_PATCHES or np.median(pattern.boxes[:, 2:]) < 0.95:
         resolution = 12  # to show the gaps between patches
     area = bounds(pattern.boxes, 0.5)
     columns, rows = np.rint(area[2:] * resolution).astype(int)

@@ -10,7 +10,6 @@ from profilemaker.charts.pattern import Pattern, typical_rgb
 from profilemaker.charts.sampling import glance, rectified, values_at
 from profilemaker.charts.tones import Tones
 from profilemaker.formats.images.reading import Scan
-from profilemaker.medians import median
 
 # In pitches: how far from its usual place the strip, and each of its ends, is looked for.
 _REACH = 1.5
@@ -96,7 +95,7 @@ def place_strip(scan: Scan, homography: Array, colours: Pattern, strip: Pattern)
     if bottom - top < _LEAST_HEIGHT * _DOWN:
         return None
     trim = (bottom - top) // 6
-    ends = _ends(ramp, median(picture[top + trim : bottom - trim], axis=0))
+    ends = _ends(ramp, np.median(picture[top + trim : bottom - trim], axis=0))
     if ends is None:
         return None
     usual = strip.extent

@@ -13,7 +13,6 @@ from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.errors import InputError, Notice
 from profilemaker.media.inversion import nearest_spectra
 from profilemaker.media.medium import Medium
-from profilemaker.medians import median
 from profilemaker.scanner.fitting import fit_scanner
 from profilemaker.scanner.model import Scanner
 from profilemaker.scanner.target.identification import KnownTarget, joined_patches
@@ -44,7 +43,7 @@ def check_variety(readings: Readings) -> None:
 
 def check_agreement(readings: Readings, errors: Array) -> None:
     """Refuse readings that no model explains. `errors` are held-out ΔE00."""
-    if not (typical := median(errors)) < _HOPELESS_ERROR:
+    if not (typical := np.median(errors)) < _HOPELESS_ERROR:
         raise InputError(
             f"{readings.source}: the device values do not go with the reference colours (typically "
             f"{typical:.0f} ΔE00 apart). Check that the reference is this target's."

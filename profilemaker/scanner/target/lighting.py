@@ -12,7 +12,6 @@ import numpy as np
 from profilemaker.aliases import Array
 from profilemaker.charts.clipping import ceilings
 from profilemaker.charts.readings import Surroundings
-from profilemaker.medians import median
 from profilemaker.scanner.fitting import ScannerFit
 from profilemaker.scanner.model import Scanner
 from profilemaker.scanner.target.identification import KnownTarget
@@ -114,7 +113,7 @@ def _frame_evidence(around: Surroundings, light: Array, scanner: Scanner) -> tup
     if len(around.frame_rgb) < _FRAME_WORTH:
         return np.zeros((len(_EXPECTED),) * 2), np.zeros(len(_EXPECTED))
     frame = scanner.linearise(around.frame_rgb)
-    level = max(float(median(frame)), 1e-3)
+    level = max(float(np.median(frame)), 1e-3)
     design = _terms(around, light, around.frame_places, frame).mean(axis=2).T / level
     design -= design.mean(axis=0)
     seen = (frame.mean(axis=1) - frame.mean()) / level

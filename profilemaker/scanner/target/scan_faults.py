@@ -14,7 +14,6 @@ from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.lab import D50, XYZ_TO_SRGB, xyz_to_lab
 from profilemaker.errors import Notice, codes_of
 from profilemaker.media.medium import Kind
-from profilemaker.medians import median
 from profilemaker.scanner.fitting import ScannerFit
 from profilemaker.scanner.model import Scanner
 
@@ -141,7 +140,7 @@ def _scatter(readings: Readings, fit: ScannerFit, errors: Array) -> Notice | Non
     """Errors on even the easy patches: noise if they go with the device values, or else colours."""
     limit = _OTHER_BATCH_IF_MANAGED if _is_managed(fit.scanner) else _OTHER_BATCH
     easy = ~readings.clipped.any(axis=1) & (readings.xyz[:, 1] > _EASY_LUMINANCE)
-    if easy.sum() < _FEWEST_TO_JUDGE_BATCH or (typical := median(errors[easy])) < limit:
+    if easy.sum() < _FEWEST_TO_JUDGE_BATCH or (typical := np.median(errors[easy])) < limit:
         return None
     evidence = f"even light, unclipped patches are typically {typical:.1f} ΔE00"
     if _noise_share(fit, easy) > _NOISE_SHARE or "small-patches" in codes_of(readings.warnings):
@@ -176,7 +175,7 @@ def _outliers(
     ends = np.stack([places < _AT_AN_END, places > 1 - _AT_AN_END])
     cut_off = (ends & (ends.sum(axis=1, keepdims=True) > 2)).any(axis=0)
     named = damaged & ~(readings.clipped | cut_off).any(axis=1)
-    named &= errors > max(_PLAIN_ERROR, _OUTLIER_RATIO * float(median(errors)))
+    named &= errors > max(_PLAIN_ERROR, _OUTLIER_RATIO * float(np.median(errors)))
     if not named.any():
         return None
     names = ", ".join(name for name, bad in zip(readings.names, named, strict=True) if bad)
@@ -191,7 +190,7 @@ def _outliers(
         )
     if (spread := readings.spread) is None:
         remedy = f"{dirt}, and {slip}"
-    elif median(spread[named].max(axis=1)) > _DIRTY_SPREAD * median(spread.max(axis=1)):
+    elif np.median(spread[named].max(axis=1)) > _DIRTY_SPREAD * np.median(spread.max(axis=1)):
         remedy = f"{dirt}, and clean the target and the glass"
     else:
         remedy = f"They scanned evenly, so look for a stain or a reflection, and {slip}"
