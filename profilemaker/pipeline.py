@@ -10,10 +10,11 @@
 4. Tabulate it. At every node of the grid, product-space POCS finds the spectrum on the medium that
    scans as that node, and the illuminant makes that a colour. What this misses on the target is
    corrected, and the table is smoothed where no original lies.
-       table/tabulation.py; POCS: media/inversion.py, on convex/pocs.py; spectra to XYZ:
-       colorimetry/viewing.py; the correction: colour_models/blend.py; table/smoothing.py
+       table/tabulation.py, which asks the model to `predict`; table/smoothing.py
+       POCS: media/inversion.py, on convex/pocs.py; spectra to XYZ: colorimetry/viewing.py
+       both are called and corrected in colour_models/blend.py, or in transferred.py for other media
 5. Encode the table, as Lab, in an ICC profile.
-       icc/profile.py
+       icc/profile.py; XYZ to Lab, and the table's bytes: icc/tables.py
 6. Assess the profile's own bytes: its errors, and its warnings.
        assessment/result.py; the errors: colour_models/evidence.py
 

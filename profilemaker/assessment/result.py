@@ -31,8 +31,8 @@ class BuildResult(Warned):
             `cross_validated` are those of the target's default profile.
         cross_validated: The error on patches that the model was not shown.
         expected_error: Only for another medium than the target's: the mean error to expect.
-        gain: Likewise: how far the target's own profile would be off. It equals `expected_error`
-            if there is no gain to be had.
+        gain: Likewise: how far the target's own profile would be off. It is no more than
+            `expected_error` if there is no gain to be had.
         target_medium: What the target is taken to be made of.
         target_medium_reason: Why.
         unmet_share: Of the nodes, where no spectrum on the medium gives their RGB.

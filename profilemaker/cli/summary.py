@@ -11,6 +11,8 @@ if TYPE_CHECKING:
     from profilemaker.colorimetry.difference import ErrorSummary
     from profilemaker.workflows.build_set import SetResult
 
+_NOTABLE_LOSS = 0.2  # ΔE00
+
 
 def target_files(target: Sequence[str] | None) -> tuple[Sequence[str]]:
     """Return a TARGET's files as one argument, `scan`, in which the reference is found."""
@@ -32,6 +34,8 @@ def print_build(result: "BuildResult") -> None:
             gain = f"; the target's own profile would be {result.gain:.1f} off"
         elif result.gain is not None:
             gain = "; no gain over the target's own profile"
+            if result.expected_error - result.gain > _NOTABLE_LOSS:
+                gain += f", which would be {result.gain:.1f} off"
         rows.append(
             ["Expected ΔE00", f"about {result.expected_error:.1f} on {result.medium}{gain}"]
         )

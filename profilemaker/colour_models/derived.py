@@ -70,10 +70,10 @@ class DerivedMedium:
     def predict(self, rgb: Array, viewings: Sequence[Viewing]) -> Prediction:
         modelled = self._modelled.predict(rgb, viewings, self.options.solver)
         shares = [self._share(each) for each in viewings]
-        if modelled.inversion and self.medium.samples is not None and min(shares) > _MOSTLY:
+        if modelled.inversion and self.medium.samples is not None:
             # No patches hold the table in place, and smoothing costs more than measured dyes err.
             in_gamut = (np.abs(modelled.inversion.amounts - 0.5) < 0.5).all(axis=1)
-            modelled = replace(modelled, exact=in_gamut)
+            modelled = replace(modelled, exact=np.outer(np.greater(shares, _MOSTLY), in_gamut))
         if min(shares) == 1:
             return modelled
         if rgb is self.grid.rgb:  # which the media of a set have in common
@@ -102,7 +102,8 @@ class DerivedMedium:
     def notices(self, viewing: Viewing) -> Iterator[Notice]:
         yield from (*self.known.warnings, *self.model.warnings)
         if self.known.targets:
-            yield from _limits(self.model, self.medium, viewing, self.evidence(viewing))
+            evidence = replace(self.evidence(viewing), share=self._share(viewing))
+            yield from _limits(self.model, self.medium, viewing, evidence)
         elif self.options.method == "pocs" and not self.options.correction:
             samples = self.medium.samples
             if samples is None or len(samples) < FEWEST_SAMPLES_TO_CORRECT:
@@ -172,10 +173,10 @@ def _limits(
         yield Notice(
             "small-gain",
             f"There is no gain to be had over the target's own profile: under "
-            f"{viewing.illuminant}, {title} scans as the target's medium does, as far as we can "
-            "tell. So either profile serves as well, and this one makes "
-            f"{evidence.share:.0%} of the modelled change. Measured spectra of both media would "
-            "settle it.",
+            f"{viewing.illuminant}, this target cannot show reliably how {title} scans otherwise "
+            f"than its own medium. This profile makes {evidence.share:.0%} of the modelled change, "
+            "and the target's own serves at least as well. An unprocessed scan and measured "
+            "spectra of both media would settle it.",
         )
     if own.name == PIGMENTS:
         yield Notice(

@@ -89,13 +89,9 @@ class ModelEvidence:
     def errors(self, written: Array) -> StatedErrors:
         """As `TargetEvidence.errors`."""
         # The model's own error and the profile's departure from the model are independent.
-        departure = delta_e_2000(written, xyz_to_lab(self.xyz)).mean()
-        expected = float(np.hypot(self.mean, departure))
+        expected = float(np.hypot(self.mean, delta_e_2000(written, xyz_to_lab(self.xyz)).mean()))
         fit, tested = self.on_target
-        gain = None
-        if self.gain is not None:  # the target's own profile would lose as much in its table
-            gain = float(np.hypot(self.gain, departure))
-        return StatedErrors(expected, self.mean, fit, tested, expected=expected, gain=gain)
+        return StatedErrors(expected, self.mean, fit, tested, expected=expected, gain=self.gain)
 
 
 Evidence: TypeAlias = TargetEvidence | ModelEvidence

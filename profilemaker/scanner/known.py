@@ -109,7 +109,7 @@ class KnownScanner:
         return result
 
     def with_notes(self, **notes: Any) -> "KnownScanner":
-        """Return the scanner with another `lighting` or `warnings`. No fit is done again."""
+        """Return the scanner with some attributes set anew. No fit is done again."""
         noted = copy(self)
         vars(noted).update(notes)
         return noted
@@ -174,8 +174,9 @@ class KnownScanner:
 def estimate_scanner(
     name: str, targets: tuple[KnownTarget, ...], methods: ScannerMethods
 ) -> KnownScanner:
-    """Return the scanner that some targets show. Each estimate is worked out when it is needed."""
-    return KnownScanner(name, targets, targets[0].readings.rgb, methods)
+    """Return the scanner that some targets show, with its curves and sensitivities fitted."""
+    scanner = KnownScanner(name, targets, targets[0].readings.rgb, methods)
+    return scanner.with_notes(joint=fit_scanner(joined_patches(targets)))
 
 
 def restore_scanner(model: ScannerModel) -> KnownScanner:

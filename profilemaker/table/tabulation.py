@@ -25,7 +25,7 @@ class Prediction:
     xyz: Array  # (viewings, n, 3), adapted to D50
     inversion: Inversion | None = None  # the spectra that POCS found, if it had a part
     producible: Mask | None = None  # which of them an original can have, if the model can tell
-    exact: Mask | None = None  # which must keep their colours, as the grid's samples do
+    exact: Mask | None = None  # (viewings, n) which must keep their colours, as samples do
     flat: Mask | None = None  # which lie on a toe or a shoulder
 
 
@@ -69,8 +69,9 @@ def tabulate(model: Predictor, grid: Grid, viewings: Sequence[Viewing]) -> Itera
         rounds = nodes.inversion.iterations
         pocs = PocsRounds(len(rounds), float(rounds.mean()), int(rounds.max()))
         unmet_share = float(1 - producible.mean())
-    for viewing, xyz, of_samples in zip(viewings, nodes.xyz, samples.xyz, strict=True):
-        cube = smoothed(grid, xyz, producible, nodes.exact, nodes.flat)
+    for light, viewing in enumerate(viewings):
+        exact, of_samples = None if nodes.exact is None else nodes.exact[light], samples.xyz[light]
+        cube = smoothed(grid, nodes.xyz[light], producible, exact, nodes.flat)
         cube = _through_greys(grid, cube, of_samples)
         adaptation = None if viewing.is_standard else bradford(viewing.white)
         colours = ColourTable(

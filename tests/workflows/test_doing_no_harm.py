@@ -181,7 +181,7 @@ def test_a_profile_that_hardly_moves_has_the_blend_of_the_targets_own():
 def test_no_gain_is_claimed_where_it_is_within_the_doubt(tmp_path):
     target, output = data("readings/q60r1-hp-j3600.ti3"), tmp_path / "x.icc"
     result = characterise(target).profile("crystal-archive").result
-    assert result.gain == result.expected_error and not result.has_gain
+    assert result.gain <= result.expected_error and not result.has_gain
     printed = run("build", target, "--medium", "crystal-archive", "-o", output).stdout
     assert "no gain" in printed and "would be" not in printed
 
@@ -209,3 +209,24 @@ def test_a_medium_from_twenty_spectra_is_not_blurred_by_smoothing(lamp, own, oth
     profile = characterise(readings).profile(principal_medium(original[:20], name=other))
     unseen = simulated.scan(original[20:], scanner, None), STANDARD_VIEWING.xyz(original[20:])
     assert other_media.error_of(profile, *unseen) < most
+
+
+def test_a_lesser_methods_loss_is_not_counted_against_the_targets_own_profile():
+    scanner = characterise(real("q60r1-hp-j3600"))
+    usual, plain = (
+        scanner.profile("kodachrome", options=replace(SMALL, correction=each)).result
+        for each in (True, False)
+    )
+    assert plain.gain == usual.gain < plain.expected_error - 0.3
+    assert any("makes 100% of the modelled change" in each for each in plain.warnings)
+
+
+def test_a_profile_does_not_depend_on_the_other_lights_of_its_set():
+    scanner = characterise(real("it8-epson-1200u"))
+    inks, rgb = (
+        data("readings/inkjet-epson-v850-522.ti3"),
+        np.random.default_rng(0).random((999, 3)),
+    )
+    pair = scanner.profile(inks), scanner.profiles([inks], ["D50", "A", "F11"])[0]
+    alone, in_set = (profile_lab(each.data, rgb, source="") for each in pair)
+    assert np.abs(alone - in_set).max() < 0.1

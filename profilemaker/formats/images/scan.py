@@ -9,11 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from profilemaker.errors import InputError, Notice
-from profilemaker.formats.images.metadata import ORIENTATION, Metadata
+from profilemaker.formats.images.metadata import Metadata
 from profilemaker.formats.limits import MAX_IMAGE_BYTES, MAX_PIXELS, check_limit
 
 Pixels: TypeAlias = NDArray[Any]
-ORIENTATION_TAG = ORIENTATION
 # Values of TIFF's ExtraSamples. It calls the first "unspecified".
 INFRARED, PREMULTIPLIED_ALPHA, ALPHA = 0, 1, 2
 
