@@ -15,7 +15,7 @@ from profilemaker.convex.gauss_newton import Quadratic, minimise
 # In `to_uniform` units: what the film misses of real frames, and the scale of the Cauchy loss.
 _MISFIT, _OUTLIER = 2.0, 5.0
 _CLIPPED_TRUST = 0.1
-_MOST_ROUNDS, _SETTLED, _STEP = 40, 0.2, 1e-4
+_MOST_ROUNDS, _SETTLED, _STEP = 40, 0.01, 1e-4
 
 
 @dataclass(frozen=True, eq=False)
