@@ -72,6 +72,7 @@ class DerivedMedium:
         shares = [self._share(each) for each in viewings]
         if modelled.inversion and self.medium.samples is not None:
             # No patches hold the table in place, and smoothing costs more than measured dyes err.
+            # Assumed dyes would gain a twentieth too, but with half as much roughness again.
             in_gamut = (np.abs(modelled.inversion.amounts - 0.5) < 0.5).all(axis=1)
             modelled = replace(modelled, exact=np.outer(np.greater(shares, _MOSTLY), in_gamut))
         if min(shares) == 1:
@@ -175,7 +176,7 @@ def _limits(
             f"There is no gain to be had over the target's own profile: under "
             f"{viewing.illuminant}, this target cannot show reliably how {title} scans otherwise "
             f"than its own medium. This profile makes {evidence.share:.0%} of the modelled change, "
-            "and the target's own serves at least as well. An unprocessed scan and measured "
+            "and the target's own may serve as well. An unprocessed scan and measured "
             "spectra of both media would settle it.",
         )
     if own.name == PIGMENTS:

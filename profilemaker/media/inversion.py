@@ -27,7 +27,7 @@ Solver: TypeAlias = Literal["accelerated", "plain"]
 AMOUNT_BOUNDS = (-0.08, 1.15)
 _AT_BOUND = 1e-3
 # As a share of a spectrum's length. The last projection leaves about the square of this.
-_TOLERANCE, _FIT_TOLERANCE = 3e-4, 1.5e-3
+_TOLERANCE, _WARM_TOLERANCE = 3e-4, 1.5e-3
 # About one node in a hundred, far outside the gamut, swings between two near answers for ever.
 _MOST_ROUNDS = 20
 # Table I takes tens to hundreds of rounds, each of them a short step.
@@ -113,8 +113,9 @@ def invert(
 def nearest_spectra(
     medium: Medium, responsivities: Array, responses: Array, start: Array | None = None
 ) -> Array:
-    """Return `invert`'s spectra, a little less exactly, for the many trials of a fit."""
-    return invert(medium, responsivities, responses, start=start, tolerance=_FIT_TOLERANCE).spectra
+    """Return `invert`'s spectra. From a near `start`, as in cross-validation, few rounds serve."""
+    tolerance = _TOLERANCE if start is None else _WARM_TOLERANCE
+    return invert(medium, responsivities, responses, start=start, tolerance=tolerance).spectra
 
 
 def metamer_set(medium: Medium, responsivities: Array, responses: Array) -> WeightedAffineSet:

@@ -23,7 +23,7 @@ from profilemaker.scanner.weighing import weigh_designs
 
 ALTERNATIVES = 12
 # How many independent patches a target is worth, with recovered spectra and with measured ones.
-_WORTH_RECOVERED, _WORTH_MEASURED = 30, 150
+_WORTH_RECOVERED, _WORTH_MEASURED = 24, 150
 _DRAWS, _MODES = 12, 20
 # Shares of a medium's doubt that lie in its dyes' shifts and widths, and in ripples of some 50 nm.
 # Dyes that were fitted to XYZ and densities have the broad features right, and err in ripples.

@@ -129,7 +129,7 @@ def test_a_slight_bending_that_the_fit_takes_up_does_no_harm():
 
 def test_what_the_scanners_model_misses_is_corrected_on_other_media_too():
     def driver(rgb):
-        return rgb + 0.008 * np.sin(3 * np.pi * rgb[:, [1, 2, 0]]) * np.sin(np.pi * rgb)
+        return rgb + 0.008 * np.sin(4 * np.pi * rgb[:, [2, 0, 1]]) * np.sin(np.pi * rgb)
 
     scanner, rgb, xyz = scanned_through(driver, world.SENSITIVITIES)
     corrected, plain = (
@@ -139,7 +139,7 @@ def test_what_the_scanners_model_misses_is_corrected_on_other_media_too():
     errors = [
         mean_error(profile_lab(each.data, rgb, source=""), xyz) for each in (corrected, plain)
     ]
-    assert errors[0] < 0.9 * errors[1]
+    assert errors[0] < 0.7 * errors[1]
 
 
 def test_doubt_about_a_films_dyes_hardly_holds_its_profile_back():
