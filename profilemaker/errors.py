@@ -16,7 +16,16 @@ _ARGUMENTS = {
 
 
 class InputError(Exception):
-    """A file or value cannot be used. The message is one line: the file, the cause, the way out."""
+    """A file or value cannot be used. The message is one line: the file, the cause, the way out.
+
+    Its wording may change between releases, but its `code` will not.
+    """
+
+    code = "bad-input"
+
+    def __init__(self, *message: object, code: str = "") -> None:
+        super().__init__(*message)
+        self.code = code or self.code
 
     @property
     def with_flags(self) -> str:
@@ -34,9 +43,13 @@ class InputError(Exception):
 class UsageError(InputError):
     """The options are out of range or contradict each other, whatever the files hold."""
 
+    code = "usage"
+
 
 class ChartNotFoundError(InputError):
     """The scan and the reference can be read, but the chart is not found. Its corners may help."""
+
+    code = "chart-not-found"
 
 
 class Notice(str):

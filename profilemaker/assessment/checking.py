@@ -233,7 +233,8 @@ def _check_polarity(source: str, metadata: Mapping[str, str], readings: Readings
         found = "a positive" if for_negatives else "a colour negative"
         raise InputError(
             f"{readings.source}: this is {found}, and {source} is for {wanted}. Check it on a "
-            "target of that kind."
+            "target of that kind.",
+            code="wrong-polarity",
         )
 
 

@@ -26,7 +26,9 @@ def read_cht(path: StrPath) -> Layout:
     try:
         return parse_cht(read_text(path), Path(path).stem)
     except ValueError as error:
-        raise InputError(f"{path}: {error}. Give an ArgyllCMS chart file (.cht).") from error
+        raise InputError(
+            f"{path}: {error}. Give an ArgyllCMS chart file (.cht).", code="bad-chart-file"
+        ) from error
 
 
 def parse_cht(text: str, title: str) -> Layout:

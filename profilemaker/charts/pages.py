@@ -126,7 +126,8 @@ def _check_same_target(first: Readings, other: Readings) -> None:
         raise InputError(
             f"{other.source}: its patches are neither those of {first.source}, with the same "
             "reference colours, nor a page with names of its own. Give readings of one target; "
-            "for several targets, use `profilemaker scanner`."
+            "for several targets, use `profilemaker scanner`.",
+            code="different-targets",
         )
 
 

@@ -96,7 +96,8 @@ class Readings:
             if (values := getattr(self, name)) is not None and len(values) != len(self.rgb):
                 raise InputError(
                     f"{self.source}: `rgb` has {len(self.rgb)} patches and `{name}` has "
-                    f"{len(values)}. Give one row for each patch."
+                    f"{len(values)}. Give one row for each patch.",
+                    code="bad-array",
                 )
 
     @property
@@ -170,7 +171,10 @@ def _rows(source: str, name: str, values: object, width: int) -> Array:
     except (TypeError, ValueError):
         rows = np.empty(0)
     if rows.shape[1:] != (width,):
-        raise InputError(f"{source}: `{name}` has the wrong shape. Give rows of {width} numbers.")
+        raise InputError(
+            f"{source}: `{name}` has the wrong shape. Give rows of {width} numbers.",
+            code="bad-array",
+        )
     return rows
 
 

@@ -38,7 +38,10 @@ def lamp_viewing(name: str, wavelengths: Array, power: Array, observer: str = "2
     weights = fold(FINE_WAVELENGTHS, fine_power[:, None] * matching_functions(observer))
     white = weights.sum(axis=0)
     if not white.min() > 1e-3 * white.max():
-        raise InputError(f"{name}: this light is too far from white to view colours under.")
+        raise InputError(
+            f"{name}: this light is too far from white to view colours under.",
+            code="unusable-curves",
+        )
     return Viewing(name, observer_degrees(observer), weights / white[1])
 
 
@@ -69,7 +72,8 @@ def illuminant_power(illuminant: str) -> tuple[str, Array]:
         if key is None:
             raise InputError(
                 f"{illuminant}: no such illuminant or file. Use a CIE name (D50, D65, A, F11, "
-                "LED-B3), a temperature (3200K), or a lamp's .sp or CSV file."
+                "LED-B3), a temperature (3200K), or a lamp's .sp or CSV file.",
+                code="unknown-illuminant",
             )
         name, curve = re.sub(r"^FL(?=\d)", "F", key), tables[key]
     return name, _at_one_nanometre(curve.wavelengths, curve.values)

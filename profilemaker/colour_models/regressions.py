@@ -101,7 +101,8 @@ def _global_fit(
     if len(design) < design.shape[1]:
         raise InputError(
             f"{len(design)} patches are too few for this method, which needs {design.shape[1]}. "
-            "Use a larger target, or the default method."
+            "Use a larger target, or the default method.",
+            code="too-few-patches",
         )
     matrix = np.linalg.lstsq(design, values)[0]
     return lambda rgb: terms(rgb) @ matrix

@@ -25,5 +25,6 @@ def check_limit(source: str, amount: int, limit: int, what: str) -> None:
     if amount > limit:
         raise InputError(
             f"{source}: too large, past the limit of {limit:,} {what}. "
-            "Check that this is the right file, or use a smaller one."
+            "Check that this is the right file, or use a smaller one.",
+            code="too-large",
         )

@@ -18,15 +18,27 @@ def check_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Path:
     output = Path(path)
     with writing(path):
         if output.is_dir():
-            raise InputError(f"{path}: this is a folder. Give a file name for the output.")
+            raise InputError(
+                f"{path}: this is a folder. Give a file name for the output.",
+                code="bad-output-name",
+            )
         if not output.parent.is_dir():
-            raise InputError(f"{path}: the folder {output.parent} does not exist. Create it first.")
+            raise InputError(
+                f"{path}: the folder {output.parent} does not exist. Create it first.",
+                code="no-output-folder",
+            )
         if output.exists() and not output.is_file():
-            raise InputError(f"{path}: this is not a regular file. Choose another output name.")
+            raise InputError(
+                f"{path}: this is not a regular file. Choose another output name.",
+                code="bad-output-name",
+            )
     for source in inputs:
         with suppress(OSError):
             if source is not None and output.samefile(source):
-                raise InputError(f"{path}: this is also an input. Choose another output name.")
+                raise InputError(
+                    f"{path}: this is also an input. Choose another output name.",
+                    code="output-is-input",
+                )
     return output
 
 
@@ -36,7 +48,8 @@ def make_folder(folder: Path) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
-            f"{folder}: cannot make this folder ({error.strerror}). Choose another place."
+            f"{folder}: cannot make this folder ({error.strerror}). Choose another place.",
+            code="cannot-write",
         ) from error
 
 
@@ -95,7 +108,8 @@ def writing(path: StrPath) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"{path}: cannot write ({error.strerror or error}). Choose another place."
+            f"{path}: cannot write ({error.strerror or error}). Choose another place.",
+            code="cannot-write",
         ) from error
 
 

@@ -25,7 +25,9 @@ class Fields:
 
     def damaged(self, key: str, wanted: str) -> InputError:
         """Return the error for a field that is not as it should be."""
-        return InputError(f'{self.source}: "{key}" should be {wanted}. Make the model again.')
+        return InputError(
+            f'{self.source}: "{key}" should be {wanted}. Make the model again.', code="bad-model"
+        )
 
     def text(self, key: str, choices: Sequence[str] = ()) -> str:
         """Return a string, which must be one of `choices` if there are any."""
@@ -111,18 +113,21 @@ def read_saved(path: StrPath, kind: str, newest_version: int) -> Fields:
         values = json.loads(read_text(path))
     except (ValueError, RecursionError) as error:
         raise InputError(
-            f"{path}: this is not whole JSON ({error}). Make the model again."
+            f"{path}: this is not whole JSON ({error}). Make the model again.", code="bad-model"
         ) from error
     found = values.get("format") if isinstance(values, dict) else None
     if found != _PREFIX + kind:
         ours = isinstance(found, str) and found.startswith(_PREFIX)
         holds = f"a {found!s:.40} file, not a {kind} model" if ours else f"not a {kind} model"
-        raise InputError(f"{path}: this is {holds}. Make one with `profilemaker {kind}`.")
+        raise InputError(
+            f"{path}: this is {holds}. Make one with `profilemaker {kind}`.", code="bad-model"
+        )
     fields = Fields(str(path), values)
     if fields.number("version", 1, 1e6) > newest_version:
         raise InputError(
             f"{path}: this model has format version {values['version']}, and this release reads up "
-            f"to {newest_version}. Upgrade profilemaker."
+            f"to {newest_version}. Upgrade profilemaker.",
+            code="newer-format",
         )
     if values.get("wavelengths") != WAVELENGTHS.tolist():
         raise fields.damaged("wavelengths", "380 to 730 in steps of 10")

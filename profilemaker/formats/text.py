@@ -44,7 +44,9 @@ class OpenFile(os.PathLike[str]):
                 content = file.read()
                 file = BytesIO(content.encode() if isinstance(content, str) else content)
         except (OSError, ValueError) as error:
-            raise InputError(f'{self}: cannot read ({error}). Open it with mode "rb".') from error
+            raise InputError(
+                f'{self}: cannot read ({error}). Open it with mode "rb".', code="cannot-read"
+            ) from error
         self.file = cast(BinaryIO, file)
 
     def __fspath__(self) -> str:
@@ -62,14 +64,17 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
             yield path.file
             return
         if Path(path).is_dir():
-            raise InputError(f"{path}: this is a folder. Give a file.")
+            raise InputError(f"{path}: this is a folder. Give a file.", code="not-a-file")
         with Path(path).open("rb") as file:
             yield file
     except FileNotFoundError as error:
-        raise InputError(f"{path}: no such file. Check the name and the folder.") from error
+        raise InputError(
+            f"{path}: no such file. Check the name and the folder.", code="file-not-found"
+        ) from error
     except OSError as error:
         raise InputError(
-            f"{path}: cannot read ({error.strerror or error}). Check the file and its permissions."
+            f"{path}: cannot read ({error.strerror or error}). Check the file and its permissions.",
+            code="cannot-read",
         ) from error
 
 
@@ -91,7 +96,9 @@ def read_bytes(path: StrPath, *, limit: int = MAX_FILE_BYTES) -> bytes:
         content = file.read(limit + 1)  # a pipe has no size
     check_limit(str(path), len(content), limit, "bytes")
     if not content:
-        raise InputError(f"{path}: the file is empty. Save or download it again.")
+        raise InputError(
+            f"{path}: the file is empty. Save or download it again.", code="empty-file"
+        )
     return content
 
 
@@ -104,7 +111,8 @@ def cut_short(source: str, evidence: str) -> InputError:
     """Return the error for a file that ends too soon, or that a decoder gives up on."""
     return InputError(
         f"{source}: the file is cut short or damaged ({' '.join(evidence.split())[:120]}). "
-        "Get a fresh copy of it."
+        "Get a fresh copy of it.",
+        code="damaged-file",
     )
 
 

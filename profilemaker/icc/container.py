@@ -76,7 +76,9 @@ def join_profile(header: bytes, contents: Mapping[str, bytes]) -> bytes:
 def split_profile(data: bytes, source: str) -> tuple[bytes, dict[str, bytes]]:
     """Return the header and the tags by name, or refuse what is not a whole profile."""
     if len(data) < _TABLE_START or data[36:40] != b"acsp":
-        raise InputError(f"{source}: not an ICC profile. Give an .icc or .icm file.")
+        raise InputError(
+            f"{source}: not an ICC profile. Give an .icc or .icm file.", code="not-a-profile"
+        )
     size, count = int.from_bytes(data[:4]), int.from_bytes(data[HEADER_BYTES:_TABLE_START])
     if size > len(data):
         raise damaged(source, f"cut short at {len(data)} of {size} bytes")
@@ -102,7 +104,9 @@ def split_profile(data: bytes, source: str) -> tuple[bytes, dict[str, bytes]]:
 
 def damaged(source: str, cause: str) -> InputError:
     """The error for a profile that is broken inside."""
-    return InputError(f"{source}: the profile is damaged ({cause}). Copy or build it again.")
+    return InputError(
+        f"{source}: the profile is damaged ({cause}). Copy or build it again.", code="damaged-file"
+    )
 
 
 def was_edited(data: bytes) -> bool | None:

@@ -56,5 +56,6 @@ def check_rgb_profile(data: bytes, source: str) -> None:
     if facts["colour_space"] != "RGB" or facts["class"] not in DEVICE_CLASSES:
         raise InputError(
             f"{source}: this is a {facts['colour_space']} {facts['class']} profile. "
-            "Give the profile of an RGB device."
+            "Give the profile of an RGB device.",
+            code="unsuitable-profile",
         )

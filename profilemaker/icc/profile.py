@@ -66,7 +66,8 @@ def encode_profile(
             return profile
     raise InputError(
         f"{template.name}: the template allows {template.max_bytes} bytes, and the profile needs "
-        f"{len(profile)}. Raise its max_bytes, or write fewer tags or a smaller --grid."
+        f"{len(profile)}. Raise its max_bytes, or write fewer tags or a smaller --grid.",
+        code="bad-template",
     )
 
 

@@ -44,7 +44,7 @@ def load_template(name_or_path: StrPath) -> Template:
         path = Path(name_or_path)
     fields = _DEFAULTS | _read_fields(path)
     if problem := _field_problem(fields) or _combination_problem(fields):
-        raise InputError(f"{name_or_path}: {problem}")
+        raise InputError(f"{name_or_path}: {problem}", code="bad-template")
     major, minor = map(int, fields["version"].split("."))
     return Template(
         path.stem,
@@ -71,13 +71,17 @@ def _read_fields(path: Path) -> dict[str, Any]:
     except OSError as error:
         if isinstance(error, FileNotFoundError) and str(path) == path.stem:
             raise UsageError(f"{path}: there is no such template. {way_out}") from error
-        raise InputError(f"{path}: cannot read ({error.strerror}). {way_out}") from error
+        raise InputError(
+            f"{path}: cannot read ({error.strerror}). {way_out}", code="bad-template"
+        ) from error
     if len(content) > _MAX_BYTES:
-        raise InputError(f"{path}: too large to be a template. {way_out}")
+        raise InputError(f"{path}: too large to be a template. {way_out}", code="bad-template")
     try:
         return tomllib.loads(decode(content))
     except (ValueError, RecursionError) as error:
-        raise InputError(f"{path}: not valid TOML ({error}). {way_out}") from error
+        raise InputError(
+            f"{path}: not valid TOML ({error}). {way_out}", code="bad-template"
+        ) from error
 
 
 def _field_problem(fields: dict[str, Any]) -> str | None:

@@ -83,7 +83,8 @@ def builtin_medium(name: str) -> Medium:
         question = f" Did you mean {near}?" if near else ""
         raise InputError(
             f"{name}: no such medium or file.{question} Give a file of spectra, or one of "
-            f"{', '.join(_entries())}."
+            f"{', '.join(_entries())}.",
+            code="unknown-medium",
         )
     return medium_from_bands(found.name, _entries()[found.name])
 

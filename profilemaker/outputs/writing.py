@@ -82,7 +82,8 @@ def files_behind(inputs: Iterable[object]) -> tuple[Path, ...]:
 def _check_replacement(name: StrPath, kind: Kind, overwrite: bool) -> None:
     if not overwrite and (objection := _objection(Path(name), kind)):
         raise InputError(
-            f"{name}: this file {objection}. Choose another output name, or give --overwrite."
+            f"{name}: this file {objection}. Choose another output name, or give --overwrite.",
+            code="output-exists",
         )
 
 

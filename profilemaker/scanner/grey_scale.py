@@ -36,7 +36,8 @@ def grey_scale_curves(rgb: Array, xyz: Array) -> tuple[Array, Array]:
         if len(set(device[usable])) < _FEWEST_GREYS:
             raise InputError(
                 f"The target has fewer than {_FEWEST_GREYS} distinct greys that are not clipped, "
-                "so its grey scale cannot give the tone curves. Fit them to all the patches."
+                "so its grey scale cannot give the tone curves. Fit them to all the patches.",
+                code="too-few-patches",
             )
         curves.append(_rising_curve(device[usable], light[usable], knots))
     return knots, np.column_stack(curves)

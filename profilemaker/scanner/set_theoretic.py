@@ -128,7 +128,8 @@ def _constraint_sets(
     except ValueError as error:
         raise InputError(
             "No sensitivity fits the readings within the noise and outlier bounds that were "
-            "given. Raise them, or leave them to be estimated."
+            "given. Raise them, or leave them to be estimated.",
+            code="no-solution",
         ) from error
     if priors.concave is not None:
         inside = np.clip(WAVELENGTHS, *priors.concave) == WAVELENGTHS

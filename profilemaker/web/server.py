@@ -61,7 +61,8 @@ def _listening(port: int) -> socket.socket:
     except OSError as error:
         raise InputError(
             f"--port {port}: cannot listen there ({os.strerror(error.errno or 0)}). "
-            "Leave the option out to take a free port."
+            "Leave the option out to take a free port.",
+            code="port-unavailable",
         ) from error
     # Connections inherit this. Without it, each small answer waits 40 ms.
     listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)

@@ -39,7 +39,9 @@ class Tabs:
     def find(self, key: str) -> Workspace:
         """Return a workspace, which is thereby in use again."""
         if key not in self._open:
-            raise InputError("This page's files have been cleared away. Reload it.")
+            raise InputError(
+                "This page's files have been cleared away. Reload it.", code="file-not-found"
+            )
         if timer := self._leaving.pop(key, None):
             timer.cancel()
         return self._open[key]

@@ -27,6 +27,8 @@ _OTHER_PICTURES = ("PDF", "Photoshop", "HEIF", "camera raw")
 class TooLargeError(InputError):
     """A request is past a limit, and the rest of it is not read."""
 
+    code = "too-large"
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -57,7 +59,8 @@ async def store(chunks: AsyncIterator[bytes], path: Path, declared_size: int) ->
                 file.write(chunk)
     except OSError as error:
         raise InputError(
-            f"{path}: cannot keep a working copy ({error.strerror}). Free some disk space."
+            f"{path}: cannot keep a working copy ({error.strerror}). Free some disk space.",
+            code="cannot-write",
         ) from error
 
 

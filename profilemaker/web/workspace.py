@@ -106,7 +106,7 @@ class Workspace:
         pictures = self.of_kind("scan", "photograph")
         upload = next((each for each in pictures if each.number == number), None)
         if upload is None:
-            raise InputError("That picture has been removed. Add it again.")
+            raise InputError("That picture has been removed. Add it again.", code="file-not-found")
         if self._preview is None or self._preview[0] != upload:
             self.progress(f"Reading {upload.path.name}", 0)
             self._preview = upload, preview_of(upload.path)
@@ -152,7 +152,9 @@ class Workspace:
         scans = self.of_kind("scan")
         if not scans:
             if not self.of_kind("readings"):
-                raise InputError("There is no scan. Add the scan of the target.")
+                raise InputError(
+                    "There is no scan. Add the scan of the target.", code="file-not-found"
+                )
             return [each.path for each in self.of_kind("readings")], choices.target_options
         references = [each.path for each in self.of_kind("reference") or self.of_kind("readings")]
         if len(references) > 1:

@@ -169,7 +169,8 @@ def _treatment(
     except imagecodecs.CmsError as error:
         raise InputError(
             f"{to}: colours cannot be converted into this profile, only out of it. "
-            "Give a working-space, display or printer profile."
+            "Give a working-space, display or printer profile.",
+            code="unsuitable-profile",
         ) from error
     # So that batches which the first release finished are still skipped.
     dated = space_profile(space, FIRST_CREATED) if (space := space_of(target)) else target
@@ -186,7 +187,8 @@ def _target_profile(to: StrPath) -> bytes:
     if facts["colour_space"] not in COLOUR_CHANNELS or facts["class"] not in DEVICE_CLASSES:
         raise InputError(
             f"{to}: this is a {facts['colour_space']} {facts['class']} profile. "
-            "Give an RGB, grey or CMYK one."
+            "Give an RGB, grey or CMYK one.",
+            code="unsuitable-profile",
         )
     return target
 
@@ -199,23 +201,28 @@ def _write_in_batch(
     report: Callable[[float], None],
 ) -> AppliedImage:
     if job.problem:
-        raise InputError(job.problem)
+        raise InputError(job.problem, code="name-clash")
     original = _fingerprint(job.image)
     if existing := _identity(job.output):
         if existing in originals:
-            raise InputError(f"{job.output}: this is also an input. Choose another output folder.")
+            raise InputError(
+                f"{job.output}: this is also an input. Choose another output folder.",
+                code="output-is-input",
+            )
         if not overwrite:
             found = read_stamp(job.output)
             if found == treatment.stamp(original):
                 return AppliedImage(job.image, job.output, "skipped")
             if not found or found.startswith(_ALONE):
                 raise InputError(
-                    f"{job.output}: another file has this name. Move it, or give --overwrite."
+                    f"{job.output}: another file has this name. Move it, or give --overwrite.",
+                    code="output-exists",
                 )
             if not found.startswith(original):
                 raise InputError(
                     f"{job.output}: this was made from another image, or from {job.image} before "
-                    "it changed. Choose another output folder, or give --overwrite."
+                    "it changed. Choose another output folder, or give --overwrite.",
+                    code="output-exists",
                 )
             _check_no_work_is_lost(job.output, treatment)
     make_folder(job.output.parent)
@@ -229,7 +236,10 @@ def _check_no_work_is_lost(output: Path, treatment: _Treatment) -> None:
         cause = "has been edited since `apply` wrote it"
     else:
         return
-    raise InputError(f"{output}: this file {cause}. Choose another output, or give --overwrite.")
+    raise InputError(
+        f"{output}: this file {cause}. Choose another output, or give --overwrite.",
+        code="output-edited",
+    )
 
 
 def _has_lost_its_stamp(output: Path, treatment: _Treatment) -> bool:
@@ -261,7 +271,10 @@ def _write(
         if treatment.conversion is not None:
             pages = [converted(page, treatment.conversion) for page in pages]
         elif kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f"):
-            raise InputError(f"{image}: as a {kind} its pixels would change. Write a TIFF.")
+            raise InputError(
+                f"{image}: as a {kind} its pixels would change. Write a TIFF.",
+                code="format-cannot-hold",
+            )
 
         done, total = 0, sum(page.height for page in pages)
 
@@ -299,7 +312,10 @@ def _identity(path: StrPath) -> tuple[int, int] | None:
 def _fingerprint(image: str) -> bytes:
     """The size, the time and some bytes from the middle: hashing all would slow a resumed batch."""
     if os.path.exists(image) and not os.path.isfile(image):  # noqa: PTH110, PTH113
-        raise InputError(f"{image}: this is not a regular file. Give it alone, with -o FILE.tif.")
+        raise InputError(
+            f"{image}: this is not a regular file. Give it alone, with -o FILE.tif.",
+            code="not-a-file",
+        )
     with opened(image) as file:
         state = os.fstat(file.fileno())
         file.seek(state.st_size // 2)

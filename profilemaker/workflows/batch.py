@@ -104,7 +104,10 @@ def as_file(job: Job) -> Iterator[StrPath]:
     if is_stdin and (sys.stdin is None or sys.stdin.isatty()):
         raise UsageError("-: nothing is piped in. Pipe an image in, or name a file.")
     if is_stdin and _is_redirected_from(job.output):
-        raise InputError(f"{job.output}: this is also the input. Choose another output name.")
+        raise InputError(
+            f"{job.output}: this is also the input. Choose another output name.",
+            code="output-is-input",
+        )
     with nullcontext(sys.stdin.buffer) if is_stdin else opened(job.image) as pipe:
         if not is_stdin and pipe.seekable():
             yield job.image
@@ -116,7 +119,8 @@ def as_file(job: Job) -> Iterator[StrPath]:
             yield _Copy(path, "standard input" if is_stdin else job.image)
         except OSError as error:
             raise InputError(
-                f"{job.output}: cannot write ({error.strerror}). Choose another place."
+                f"{job.output}: cannot write ({error.strerror}). Choose another place.",
+                code="cannot-write",
             ) from error
         finally:
             with suppress(OSError):

@@ -87,7 +87,9 @@ def build_set(
         raise UsageError("--output: give a folder, or use `Characterisation.profiles`.")
     folder, wanted, lights = Path(output), one_or_more(media), one_or_more(illuminants)
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{output}: this is a file. Give a folder for the profiles.")
+        raise InputError(
+            f"{output}: this is a file. Give a folder for the profiles.", code="bad-output-name"
+        )
     request = load_request(
         wanted,
         lights,
@@ -191,5 +193,5 @@ def _earlier_entries(index: Path, overwrite: bool) -> dict[str, object]:
         if overwrite:
             return {}
         raise InputError(
-            f"{index}: this index is damaged. Give --overwrite for a new one."
+            f"{index}: this index is damaged. Give --overwrite for a new one.", code="output-edited"
         ) from error

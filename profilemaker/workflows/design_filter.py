@@ -82,7 +82,8 @@ def design_filter(
     if not designs:
         raise InputError(
             f"{glasses}: no stack of these glasses keeps within the transmittance limits. "
-            "Ease the limits, raise the total thickness, or add glasses."
+            "Ease the limits, raise the total thickness, or add glasses.",
+            code="no-solution",
         )
     best = max(designs, key=lambda amounts: neugebauer_factor(stacks.spectra(amounts), functions))
     curve = stacks.spectra(best)
@@ -97,10 +98,13 @@ def _usable(
     for name in only or curves.names:
         if name not in curves.names:
             raise InputError(
-                f"{curves.source}: has no glass {name}. Choose from {', '.join(curves.names)}."
+                f"{curves.source}: has no glass {name}. Choose from {', '.join(curves.names)}.",
+                code="unknown-name",
             )
         if curves.names.count(name) > 1:
-            raise InputError(f"{curves.source}: two glasses are named {name}. Rename one.")
+            raise InputError(
+                f"{curves.source}: two glasses are named {name}. Rename one.", code="bad-table"
+            )
     scale = 100 if np.nanmax(curves.values) > _PERCENT_ABOVE else 1
     sampled = {
         name: _sampled(curves.wavelengths, values / scale)
@@ -113,7 +117,9 @@ def _usable(
         f"{curves.source}: no data from {_NEEDED[0]} to {_NEEDED[1]} nm for {', '.join(short)}"
     )
     if short and (only or len(short) == len(sampled)):
-        raise InputError(f"{lacking}. Give transmittances over that whole range.")
+        raise InputError(
+            f"{lacking}. Give transmittances over that whole range.", code="unusable-curves"
+        )
     names = [name for name in sampled if name not in short]
     table = np.array([sampled[name] for name in names])
     common = ~np.isnan(table).any(axis=0)

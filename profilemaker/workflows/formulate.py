@@ -74,17 +74,21 @@ def _wanted(colour: StrPath, viewing: Viewing) -> tuple[tuple[str, ...], Array]:
     if text.endswith("%") and not Path(text).is_file():
         return (text,), _numbers(text, text[:-1], [0]) / 100 * viewing.white
     if not Path(colour).exists():
-        raise InputError(f"{colour}: no such colour or file. Give {_FORMS}.")
+        raise InputError(f"{colour}: no such colour or file. Give {_FORMS}.", code="unknown-name")
 
     samples = read_measurements(colour)
     if samples.spectra is not None:
         return samples.names, viewing.xyz(samples.spectra)
     if samples.xyz is None:
-        raise InputError(f"{colour}: holds no colours. Give {_FORMS} with spectra, XYZ or Lab.")
+        raise InputError(
+            f"{colour}: holds no colours. Give {_FORMS} with spectra, XYZ or Lab.",
+            code="not-a-reference",
+        )
     if not viewing.is_standard:
         raise InputError(
             f"{colour}: has no spectra, so its colours are known only for D50 and the 2° observer. "
-            "Use those, or give spectra."
+            "Use those, or give spectra.",
+            code="unusable-curves",
         )
     return samples.names, samples.xyz
 

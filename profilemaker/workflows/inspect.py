@@ -94,7 +94,8 @@ def _model(path: StrPath) -> dict[str, Any]:
         raise cut_short(str(path), f"JSON: {error}") from error
     if not isinstance(saved.get("format"), str) or not isinstance(saved.get("version"), int):
         raise InputError(
-            f"{path}: this JSON is not a saved model. Make one with the scanner or medium command."
+            f"{path}: this JSON is not a saved model. Make one with the scanner or medium command.",
+            code="bad-model",
         )
     return {
         "kind": "model",

@@ -73,12 +73,16 @@ def install(
             action, content = _placement(source, destination, device, overwrite)
         changes_a_file = action in ("replaced", "removed") and not destination.is_symlink()
         if changes_a_file and not overwrite and is_write_protected(destination):
-            raise InputError(f"{destination}: this file is write-protected. Give --overwrite.")
+            raise InputError(
+                f"{destination}: this file is write-protected. Give --overwrite.",
+                code="output-protected",
+            )
         step = (Installation(_title(source), destination, action), content)
         earlier, earlier_content = plan.setdefault(destination.name.casefold(), step)
         if earlier_content != content:
             raise InputError(
-                f"{_title(source)}: {earlier.profile} has the same name. Rename one of them."
+                f"{_title(source)}: {earlier.profile} has the same name. Rename one of them.",
+                code="name-clash",
             )
 
     if not dry_run:
@@ -125,7 +129,8 @@ def _placement(
     if not overwrite:
         raise InputError(
             f"{destination}: a different file has this name. Rename {_title(source)}, or give "
-            "--overwrite."
+            "--overwrite.",
+            code="output-exists",
         )
     return "replaced", content
 
@@ -139,7 +144,8 @@ def _removal(source: Path | Profile, destination: Path, overwrite: bool) -> Acti
     if overwrite or _is_same_profile(destination if only_a_name else source, destination):
         return "removed"
     raise InputError(
-        f"{destination}: this is not {_title(source)}. Give --overwrite to remove it anyway."
+        f"{destination}: this is not {_title(source)}. Give --overwrite to remove it anyway.",
+        code="output-exists",
     )
 
 
@@ -169,7 +175,8 @@ def _carry_out(installation: Installation, content: bytes) -> None:
             destination.unlink()  # a link is replaced, and not the file that it points to
         except OSError as error:
             raise InputError(
-                f"{destination}: cannot remove ({error.strerror}). Check its permissions."
+                f"{destination}: cannot remove ({error.strerror}). Check its permissions.",
+                code="cannot-write",
             ) from error
     if installation.action != "removed":
         make_folder(destination.parent)

@@ -123,7 +123,8 @@ def _signals(path: StrPath, names: Sequence[str]) -> Array:
     for name in names:
         if name not in rows or not np.isfinite(curves.values[rows[name]]).all():
             raise InputError(
-                f"{path}: there is no whole spectrum for patch {name}. Measure every patch."
+                f"{path}: there is no whole spectrum for patch {name}. Measure every patch.",
+                code="unusable-curves",
             )
     return resample(curves.wavelengths, curves.values[[rows[name] for name in names]])
 

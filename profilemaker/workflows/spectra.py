@@ -154,7 +154,10 @@ def _beyond(values: str, model: PositiveModel) -> Notice:
 def _table_values(path: StrPath) -> tuple[tuple[str, ...], Array]:
     table = read_measurements(path)
     if table.rgb is None:
-        raise InputError(f"{path}: this file has no RGB values. Give columns named R, G and B.")
+        raise InputError(
+            f"{path}: this file has no RGB values. Give columns named R, G and B.",
+            code="not-readings",
+        )
     return table.names, table.rgb
 
 
@@ -175,7 +178,8 @@ def _write_image(
         if not as_cube and stored.width * stored.height > _MOST_CSV_PIXELS:
             raise InputError(
                 f"{image}: {stored.width * stored.height:,} pixels are too many for a CSV file. "
-                "Give an output ending in .hdr, for an ENVI cube."
+                "Give an output ending in .hdr, for an ENVI cube.",
+                code="format-cannot-hold",
             )
         page = upright_page(stored)
         blocks = _pixel_spectra(page, model, progress, beyond)

@@ -34,7 +34,8 @@ class FilmBase:
             raise InputError(
                 f"{self.source}: this film base ({_percent(found)}) is far from that of the "
                 f"chart's film (about {_percent(density)}). Give clear film of the same stock, "
-                "scanned as a positive with the same settings."
+                "scanned as a positive with the same settings.",
+                code="bad-film-base",
             )
         return found
 

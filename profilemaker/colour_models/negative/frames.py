@@ -87,7 +87,8 @@ def gather_frames(readings: Sequence[Readings], stops: Sequence[float] | None = 
             f"{', '.join(each.source for each in readings)}: the frames' stops are said to be "
             f"{listed(frames.stops)}, but their densities suggest "
             f"{listed((rough + np.median(offsets)).round(1))}. Give --bracket in the order of "
-            "the frames, and scan them all at one exposure."
+            "the frames, and scan them all at one exposure.",
+            code="bad-bracket",
         )
     return frames
 

@@ -67,24 +67,29 @@ def scan_from_array(
     try:
         values = np.asarray(pixels).view()
     except ValueError as error:
-        raise InputError(f"{source}: its rows differ in length. Give a NumPy array.") from error
+        raise InputError(
+            f"{source}: its rows differ in length. Give a NumPy array.", code="bad-array"
+        ) from error
     values.flags.writeable = False
     if values.ndim == 2 or (values.ndim == 3 and values.shape[2] == 1):
         raise InputError(
             f"{source}: its shape is {values.shape}, as of a greyscale image. Give an RGB scan, of "
-            "shape (height, width, 3)."
+            "shape (height, width, 3).",
+            code="not-rgb",
         )
     if values.ndim != 3 or values.shape[2] != 3 or not values.size:
         raise InputError(
             f"{source}: its shape is {values.shape}. Give (height, width, 3), with red, green and "
-            "blue last and no other channel."
+            "blue last and no other channel.",
+            code="bad-array",
         )
     if values.dtype.kind == "f":
         _check_range(source, float(values.min()), float(values.max()))
     elif values.dtype.kind != "u" or values.itemsize > 2:
         raise InputError(
             f"{source}: its type is {values.dtype}, whose full scale is not known. Give uint8, "
-            "uint16 or floats from 0 to 1."
+            "uint16 or floats from 0 to 1.",
+            code="bad-array",
         )
     if not allow_neutral:
         _check_has_colour(source, values)
@@ -93,11 +98,14 @@ def scan_from_array(
 
 def _check_range(source: str, least: float, most: float) -> None:
     if np.isnan(least):
-        raise InputError(f"{source}: some of its values are NaN. Replace them with numbers.")
+        raise InputError(
+            f"{source}: some of its values are NaN. Replace them with numbers.", code="bad-array"
+        )
     if least < -_ROUNDING or most > 1 + _ROUNDING:
         raise InputError(
             f"{source}: its floats run from {least:g} to {most:g}. Scale or clip them to 0–1, or "
-            "give uint8 or uint16."
+            "give uint8 or uint16.",
+            code="bad-array",
         )
 
 
@@ -106,7 +114,8 @@ def _check_has_colour(source: str, pixels: Pixels) -> None:
     if all((part[..., 1:] == part[..., :1]).all() for part in parts):
         raise InputError(
             f"{source}: this image is greyscale or blank (its R, G and B are equal), so it "
-            "has no colour chart. Scan the chart in RGB colour."
+            "has no colour chart. Scan the chart in RGB colour.",
+            code="not-rgb",
         )
 
 
@@ -126,11 +135,13 @@ def decoding(source: str, *, passing: type[Exception] = InputError) -> Iterator[
         raise
     except MemoryError as error:
         raise InputError(
-            f"{source}: not enough memory for this image. Crop it, or lower its resolution."
+            f"{source}: not enough memory for this image. Crop it, or lower its resolution.",
+            code="out-of-memory",
         ) from error
     except NotImplementedError as error:
         raise InputError(
-            f"{source}: its coding is not read ({error}). Save it as a 16-bit RGB TIFF."
+            f"{source}: its coding is not read ({error}). Save it as a 16-bit RGB TIFF.",
+            code="unsupported-format",
         ) from error
     except Exception as error:
         raise cut_short(source, str(error) or type(error).__name__) from error
@@ -205,7 +216,8 @@ def _open(source: str, file: BinaryIO) -> StoredImage:
         return open_ppm(source, file) if kind == "PPM" else open_bitmap(source, file, kind)
     cause = f"{kind} files are not read as scans" if kind else "this is not an image"
     raise InputError(
-        f"{source}: {cause if start else 'the file is empty'}. Give a TIFF, PNG, JPEG or PPM scan."
+        f"{source}: {cause if start else 'the file is empty'}. Give a TIFF, PNG, JPEG or PPM scan.",
+        code="not-an-image",
     )
 
 

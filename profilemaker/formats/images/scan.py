@@ -67,12 +67,14 @@ def check_size(source: str, width: int, height: int, bytes_per_pixel: int) -> No
     check_limit(source, width * height, MAX_PIXELS, "pixels")
     check_limit(source, width * height * bytes_per_pixel, MAX_IMAGE_BYTES, "bytes of pixels")
     if width < 1 or height < 1:
-        raise InputError(f"{source}: the image has no pixels. Scan it again.")
+        raise InputError(f"{source}: the image has no pixels. Scan it again.", code="damaged-file")
 
 
 def not_rgb(source: str, kind: str) -> InputError:
     """Return the error for an image that is, say, greyscale or CMYK."""
-    return InputError(f"{source}: this is a {kind} image, not an RGB scan. Scan in RGB colour.")
+    return InputError(
+        f"{source}: this is a {kind} image, not an RGB scan. Scan in RGB colour.", code="not-rgb"
+    )
 
 
 def full_scale_of(dtype: np.dtype[Any]) -> float:

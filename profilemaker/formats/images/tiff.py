@@ -46,7 +46,8 @@ def open_tiff(source: str, file: BinaryIO) -> StoredImage:
         raise cut_short(source, "its list of pages is missing")
     if any(page.photometric == PHOTOMETRIC.CFA for page in pages):
         raise InputError(
-            f"{source}: this is a camera's raw mosaic. Develop it to a linear 16-bit TIFF or DNG."
+            f"{source}: this is a camera's raw mosaic. Develop it to a linear 16-bit TIFF or DNG.",
+            code="unsupported-format",
         )
     # Within a family the deepest of equals is the picture, and among families the first.
     best = [max(family, key=lambda page: (_rank(page), page.bitspersample)) for family in families]
@@ -151,7 +152,10 @@ def _check(source: str, page: TiffPage, file_size: int) -> None:
         raise not_rgb(source, _OTHER_SPACES.get(page.photometric, "greyscale"))
     kinds = "ub" if page.photometric == PHOTOMETRIC.PALETTE else "uif"
     if page.dtype is None or page.dtype.kind not in kinds or page.imagedepth != 1:
-        raise InputError(f"{source}: its kind of pixel is not read. Save it as a 16-bit RGB TIFF.")
+        raise InputError(
+            f"{source}: its kind of pixel is not read. Save it as a 16-bit RGB TIFF.",
+            code="unsupported-format",
+        )
     check_size(
         source, page.imagewidth, page.imagelength, page.samplesperpixel * page.dtype.itemsize
     )

@@ -52,7 +52,9 @@ def write_image(path: Path, pages: Sequence[Page], profile: bytes, stamp: bytes 
     """Write the pages atomically, in the format that the name asks for."""
     kind = output_format(path)
     if lack := _cannot_hold(kind, pages):
-        raise InputError(f"{path}: a {kind} cannot hold {lack}. Write a TIFF.")
+        raise InputError(
+            f"{path}: a {kind} cannot hold {lack}. Write a TIFF.", code="format-cannot-hold"
+        )
     blank = with_blank_seal(stamp)
     pages = [replace(page, metadata=replace(page.metadata, stamp=blank)) for page in pages]
     with _sealed_output(path, stamp) as output:

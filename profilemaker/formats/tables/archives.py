@@ -77,7 +77,8 @@ def open_member(source: str, archive: zipfile.ZipFile, entry: zipfile.ZipInfo) -
     # Only these two are unpacked piece by piece, so that a false size cannot fill the memory.
     if entry.flag_bits & 1 or entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError(
-            f"{source}: this zip file has a password or an unusual compression. Unpack it first."
+            f"{source}: this zip file has a password or an unusual compression. Unpack it first.",
+            code="unsupported-format",
         )
     return archive.open(entry)
 

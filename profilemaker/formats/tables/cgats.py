@@ -67,7 +67,10 @@ def parse_cgats(source: str, text: str) -> Table:
     )
     _check_whole(source, sections, stated, text.endswith("\n"))
     if not fields:
-        raise InputError(f"{source}: the list of fields is empty. Get a fresh copy of the file.")
+        raise InputError(
+            f"{source}: the list of fields is empty. Get a fresh copy of the file.",
+            code="bad-table",
+        )
 
     fields = _without_absent_statistics(sections.body, fields, separator)
     rows, places = _rows(source, sections.body, fields, separator)
@@ -224,7 +227,8 @@ def _rows(
         if len(row) != width and not _proves_itself(row, keys):
             raise InputError(
                 f"{source}: line {line.number} has {len(row)} values for {width} fields. "
-                "Correct the line, or get a fresh copy of the file."
+                "Correct the line, or get a fresh copy of the file.",
+                code="bad-table",
             )
         check_limit(source, (len(rows) + 1) * width, MAX_TABLE_CELLS, "cells")
         if len(row) != width:  # which of its spare values is which cannot be told

@@ -31,7 +31,8 @@ def read_curves(path: StrPath) -> Curves:
     if curves is None:
         raise InputError(
             f"{path}: holds no spectra. Give an Argyll .sp file, or a table with wavelengths in "
-            "nm down its first column or along its header."
+            "nm down its first column or along its header.",
+            code="unusable-curves",
         )
     return curves
 
@@ -48,7 +49,8 @@ def table_curves(table: Table) -> Curves | None:
     if (repeated := np.diff(wavelengths) == 0).any():
         raise InputError(
             f"{table.source}: {wavelengths[1:][repeated][0]:g} nm is listed twice. "
-            "Keep one value for each wavelength."
+            "Keep one value for each wavelength.",
+            code="bad-table",
         )
     if table.scattered:
         values = np.array([_filled(wavelengths, curve) for curve in values])
@@ -88,7 +90,8 @@ def _named_bands(table: Table) -> tuple[Array, list[int]]:
         if _LOST_BAND.fullmatch(table.fields[column]) and number(cell) and not cell.isdigit():
             raise InputError(
                 f"{table.source}: column {column + 1} has values, but {table.fields[column]!r} "
-                "is not a wavelength in nm. Correct the header, or remove the column."
+                "is not a wavelength in nm. Correct the header, or remove the column.",
+                code="bad-table",
             )
     # Argyll rounds the names of its 3⅓ nm bands.
     if len(bands) > 2 and table.keys[next(iter(bands))].startswith("SPEC"):

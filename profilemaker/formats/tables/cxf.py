@@ -20,7 +20,8 @@ def parse_cxf(source: str, text: str) -> Table:
     measured = [(item, cells) for item, cells in objects if any("RGB" not in key for key in cells)]
     if root.tag != "CxF" or not measured:
         raise InputError(
-            f"{source}: this XML holds no CxF3 colours. Export the measurements as CxF3 or CGATS."
+            f"{source}: this XML holds no CxF3 colours. Export the measurements as CxF3 or CGATS.",
+            code="not-a-table",
         )
     warnings = []
     # i1Profiler lists every patch once for each measurement condition.
@@ -80,7 +81,8 @@ def _cells(source: str, item: Element, specifications: dict[str | None, Element]
     if not start or not step:
         raise InputError(
             f"{source}: the spectrum of {item.get('Name', '')[:30]!r} has no wavelength range in "
-            "its ColorSpecification. Export the file again."
+            "its ColorSpecification. Export the file again.",
+            code="bad-table",
         )
     values = (spectrum.text or "").split()
     check_limit(source, len(values), MAX_TABLE_CELLS, "cells")

@@ -63,7 +63,8 @@ def parse_delimited(source: str, text: str) -> Table:
             return _by_sample(source, rows[:index], row, rows[index + 1 :])
     raise InputError(
         f"{source}: no table of measurements found. Give a CGATS, IT8, .ti3 or CxF3 file, or a "
-        "table with wavelengths in nm, X Y Z or L a b in its header."
+        "table with wavelengths in nm, X Y Z or L a b in its header.",
+        code="not-a-table",
     )
 
 
@@ -166,7 +167,8 @@ def _data(
         if any(number(cell) is not None for cell in row.cells[width:]):
             raise InputError(
                 f"{source}: line {row.line} has more values than the {width} columns of the "
-                "header. If commas mark decimals, separate the values with semicolons or tabs."
+                "header. If commas mark decimals, separate the values with semicolons or tabs.",
+                code="bad-table",
             )
     kept = {row.line for row in data}
     among = range(data[0].line, data[-1].line)
@@ -210,7 +212,8 @@ def _by_wavelength(source: str, titles: Sequence[_Row], rows: Sequence[_Row], ax
         if wavelength(row.cell(axis)) is None:
             raise InputError(
                 f"{source}: line {row.line}: {row.cell(axis)[:30]!r} is not a wavelength in nm. "
-                "Correct or remove the line."
+                "Correct or remove the line.",
+                code="bad-table",
             )
     header = _header([row for row in titles if row.line < head.line or not head.line])
     bands = [row.cell(axis) for row in data]
@@ -240,7 +243,8 @@ def _roles(
                 continue
             raise InputError(
                 f"{source}: column {column + 1} has other wavelengths than column {axis + 1}. "
-                "Give one column of wavelengths, or lines of curve,nm,value."
+                "Give one column of wavelengths, or lines of curve,nm,value.",
+                code="bad-table",
             )
         counts = column < axis and all(cell.isdigit() for cell in cells)
         words = not any(number(cell) is not None for cell in cells)
@@ -268,7 +272,8 @@ def _from_long_form(
         if curve.setdefault(wavelength(cells[axis]), cells[value]) != cells[value]:
             raise InputError(
                 f"{source}: line {line} gives {cells[name][:30]} a second value at "
-                f"{cells[axis]} nm. Keep one value for each wavelength."
+                f"{cells[axis]} nm. Keep one value for each wavelength.",
+                code="bad-table",
             )
     bands = list({band: None for curve in curves.values() for band in curve})
     check_limit(source, len(curves) * len(bands), MAX_TABLE_CELLS, "cells")

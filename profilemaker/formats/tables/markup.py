@@ -22,7 +22,8 @@ def parse_xml(source: str, text: str) -> Element:
             element.tag = element.tag.rpartition("}")[2]
     except DefusedXmlException as error:
         raise InputError(
-            f"{source}: the XML declares entities, which are not read. Export it again without."
+            f"{source}: the XML declares entities, which are not read. Export it again without.",
+            code="unsupported-format",
         ) from error
     except (ParseError, ValueError) as error:
         raise cut_short(source, f"XML: {error}") from error

@@ -50,13 +50,16 @@ def _parse_unpacked(source: str, content: bytes) -> Table:
     kind = content_kind(content)
     if kind:
         cause = f"this is a {kind} file, not a table of measurements. Give the reference file"
-        raise InputError(f"{source}: {_NOT_TABLES.get(kind, cause)}.")
+        raise InputError(f"{source}: {_NOT_TABLES.get(kind, cause)}.", code="not-a-table")
     try:
         table = _parse_text(source, decode(content))
     except csv.Error as error:
         raise cut_short(source, str(error)) from error
     if not table.rows:
-        raise InputError(f"{source}: the table has no rows of data. Get a fresh copy of the file.")
+        raise InputError(
+            f"{source}: the table has no rows of data. Get a fresh copy of the file.",
+            code="bad-table",
+        )
     if not all(cell.isascii() for row in table.rows for cell in row[:2]) and not is_unicode(
         content
     ):
@@ -103,7 +106,8 @@ def _only_table(source: str, members: Mapping[str, bytes]) -> Table:
     if len(chosen) > 1:
         raise InputError(
             f"{source}: holds {len(chosen)} tables ({', '.join(chosen[:5])}). "
-            "Save the one that you mean as a file of its own."
+            "Save the one that you mean as a file of its own.",
+            code="bad-table",
         )
     if chosen:
         table = tables[chosen[0]]
@@ -113,4 +117,4 @@ def _only_table(source: str, members: Mapping[str, bytes]) -> Table:
         return replace(table, warnings=(note, *table.warnings)) if len(tables) > 1 else table
     if errors:
         raise max(errors, key=lambda pair: pair[0])[1]
-    raise InputError(f"{source}: the archive is empty. Get a fresh copy of it.")
+    raise InputError(f"{source}: the archive is empty. Get a fresh copy of it.", code="empty-file")

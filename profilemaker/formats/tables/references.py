@@ -59,7 +59,8 @@ def table_measurements(table: Table) -> Measurements:
     if xyz is None and rgb is None:
         raise InputError(
             f"{table.source}: holds no XYZ, Lab, spectral or RGB values. "
-            "Give the target's reference file."
+            "Give the target's reference file.",
+            code="not-a-reference",
         )
     warnings += [*table.warnings, *spectral_warnings, *colour_warnings, *rgb_warnings]
     densities, density_warnings = stated_densities(table, xyz)
@@ -178,7 +179,8 @@ def _spectra(table: Table, luminance: Array | None) -> tuple[Array | None, bool,
         return _on_grid(table, curves, luminance)
     if luminance is None:
         raise InputError(
-            f"{table.source}: {problem}. Give reflectances or transmittances for 400–700 nm."
+            f"{table.source}: {problem}. Give reflectances or transmittances for 400–700 nm.",
+            code="unusable-curves",
         )
     left_out = f"{table.source}: {problem}, so only its XYZ or Lab values are used."
     return None, _holds_lights(table), [Notice("spectra-unusable", left_out)]
@@ -193,7 +195,8 @@ def _on_grid(
         for row, band in np.argwhere(wrong)[:1]:
             raise InputError(
                 f"{table.source}: {table.places[row]} ({curves.names[row][:30]}) {cause} at "
-                f"{wavelengths[band]:g} nm. Correct it, or remove the sample."
+                f"{wavelengths[band]:g} nm. Correct it, or remove the sample.",
+                code="bad-table",
             )
 
     measured = _measured(curves)

@@ -86,7 +86,8 @@ class Table:
         value = f"is {cell[:30]!r}" if cell else "is empty"
         return InputError(
             f"{self.source}: {self.places[row]}: {self.fields[column][:30]} {value}, {cause}. "
-            "Correct it, or get a fresh copy of the file."
+            "Correct it, or get a fresh copy of the file.",
+            code="bad-table",
         )
 
     def _careful_numbers(self, columns: Sequence[int]) -> list[float]:

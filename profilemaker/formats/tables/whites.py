@@ -120,7 +120,8 @@ def _named(source: str, illuminant: str, observer: str) -> White | None:
     except InputError as error:
         raise InputError(
             f"{source}: its colours are for the unknown illuminant {illuminant}. "
-            "Export them for D50, or as spectra."
+            "Export them for D50, or as spectra.",
+            code="bad-table",
         ) from error
     return White(white, f"{illuminant} and the {observer}° observer", illuminant != "D50")
 
@@ -130,7 +131,8 @@ def _from_white_point(source: str, text: str) -> White | None:
     if len(white) != 3 or not white.min() > 0.05 * white.max():
         raise InputError(
             f"{source}: {_ARGYLL_WHITE} is {text[:40]!r}, which is not a white's X, Y and Z. "
-            "Correct it, or export the colours for D50."
+            "Correct it, or export the colours for D50.",
+            code="bad-table",
         )
     white = white / white[1]
     known = (

@@ -31,13 +31,15 @@ def check_variety(readings: Readings) -> None:
     """Refuse readings with too little colour to fit anything to."""
     if np.ptp(readings.rgb, axis=0).min() < _LEAST_RANGE:
         raise InputError(
-            f"{readings.source}: a channel is the same on every patch. Scan the target in colour."
+            f"{readings.source}: a channel is the same on every patch. Scan the target in colour.",
+            code="unusable-target",
         )
     spread = np.linalg.eigvalsh(np.cov(xyz_to_lab(readings.xyz).T))[0]
     if spread < _LEAST_COLOUR_SPREAD**2:
         raise InputError(
             f"{readings.source}: the patches have too few different colours for a profile. Use a "
-            "target with all hues, light and dark."
+            "target with all hues, light and dark.",
+            code="unusable-target",
         )
 
 
@@ -46,7 +48,8 @@ def check_agreement(readings: Readings, errors: Array) -> None:
     if not (typical := np.median(errors)) < _HOPELESS_ERROR:
         raise InputError(
             f"{readings.source}: the device values do not go with the reference colours (typically "
-            f"{typical:.0f} ΔE00 apart). Check that the reference is this target's."
+            f"{typical:.0f} ΔE00 apart). Check that the reference is this target's.",
+            code="wrong-reference",
         )
 
 

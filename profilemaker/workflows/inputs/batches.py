@@ -58,7 +58,8 @@ def load_batches(path: StrPath, charts: Sequence[Page]) -> Batches:
         size, largest = max(errors, key=lambda pair: pair[0], default=(0, None))
         raise InputError(
             f"{path}: it holds no reference of {'this' if charts else 'a built-in'} chart"
-            + (f". Its largest table, {largest.with_flags}" if largest and size else advice)
+            + (f". Its largest table, {largest.with_flags}" if largest and size else advice),
+            code="wrong-reference",
         )
     # Vendors put the reference at the top, and other forms of it in folders below.
     references.sort(

@@ -48,7 +48,8 @@ def pages_of(reference: Measurements, charts: Sequence[Page]) -> list[Page]:
         if names.isdisjoint(page[0].boxes):
             raise InputError(
                 f"{reference.source}: it has no patch of {page[0].title}. Give the measurements "
-                "of all the pages in one file."
+                "of all the pages in one file.",
+                code="wrong-reference",
             )
     return list(charts)
 
@@ -66,12 +67,14 @@ def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[La
     if reference.xyz is None:
         raise InputError(
             f"{source}: this file has no XYZ, Lab or spectral values. "
-            "Give the reference file that came with the target."
+            "Give the reference file that came with the target.",
+            code="not-a-reference",
         )
     if problem := aims_problem(reference):
         raise InputError(
             f"{source}: this file {problem}. Measure the printed chart (as with chartread) and "
-            "give that .ti3, or give the reference file that came with the target."
+            "give that .ti3, or give the reference file that came with the target.",
+            code="not-a-reference",
         )
     device = reference.header.get("DEVICE_CLASS", "").upper()
     layouts = layouts_for(names, among)
@@ -80,14 +83,16 @@ def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[La
         printed = ", or the printed chart's own .cht files with --chart" * (device == "OUTPUT")
         raise InputError(
             f"{source}: this file {scanner_values_problem(reference)}. "
-            f"Give the reference file that came with the target{printed}."
+            f"Give the reference file that came with the target{printed}.",
+            code="not-a-reference",
         )
     check_count(reference)
     if not layouts:
         chart = f"the {among[0].title} chart" if among else "any built-in chart"
         raise InputError(
             f"{source}: its {len(names)} patches ({names[0]} to {names[-1]}) are not those of "
-            f"{chart}. Give this target's own reference, or its .cht file with --chart."
+            f"{chart}. Give this target's own reference, or its .cht file with --chart.",
+            code="wrong-reference",
         )
     return layouts
 
@@ -97,5 +102,6 @@ def check_count(table: Measurements | Readings) -> None:
     if len(table.names) < LEAST_PATCHES:
         raise InputError(
             f"{table.source}: too few patches ({len(table.names)}; at least {LEAST_PATCHES} are "
-            "needed). Give the file of a whole target."
+            "needed). Give the file of a whole target.",
+            code="too-few-patches",
         )

@@ -60,11 +60,13 @@ def _scanned(path: StrPath) -> Array:
     if clear.mean() < _LEAST_SHARE:
         raise InputError(
             f"{path}: this is not an even scan of unexposed film. Crop it to the clear film "
-            "between two frames, or give that film's R,G,B."
+            "between two frames, or give that film's R,G,B.",
+            code="bad-film-base",
         )
     if middle.max() > _CLIPPED:
         raise InputError(
-            f"{path}: the film base is clipped at white. Scan it and the frames with less exposure."
+            f"{path}: the film base is clipped at white. Scan it and the frames with less exposure.",
+            code="bad-film-base",
         )
     mean: Array = rgb[clear].mean(axis=0)
     return mean

@@ -53,7 +53,8 @@ def lamp_power(text: StrPath) -> tuple[str, Array, Array]:
             raise
         raise InputError(
             f"{text}: no such lamp or file. Give --lamp as leds, leds:653,527,466, white-led, "
-            "fluorescent, mercury, lines:436,546, a CIE name such as F11, or a spectral file."
+            "fluorescent, mercury, lines:436,546, a CIE name such as F11, or a spectral file.",
+            code="unknown-name",
         ) from None
 
 
@@ -64,13 +65,17 @@ def light_power(text: StrPath) -> tuple[str, Array, Array]:
         return name, FINE_WAVELENGTHS, power
     curves = read_curves(text)
     if len(curves.names) > 1:
-        raise InputError(f"{text}: holds {len(curves.names)} spectra. Give a file with one lamp.")
+        raise InputError(
+            f"{text}: holds {len(curves.names)} spectra. Give a file with one lamp.",
+            code="unusable-curves",
+        )
     known = np.isfinite(curves.values[0])
     wavelengths, power = curves.wavelengths[known], curves.values[0, known]
     if wavelengths[0] > _NEEDED[0] or wavelengths[-1] < _NEEDED[1] or not power.max() > 0:
         raise InputError(
             f"{text}: a lamp needs some power, measured from {_NEEDED[0]} to {_NEEDED[1]} nm at "
-            "least. Give its whole visible spectrum."
+            "least. Give its whole visible spectrum.",
+            code="unusable-curves",
         )
     return Path(text).stem, wavelengths, power
 

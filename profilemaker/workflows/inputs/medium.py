@@ -68,7 +68,8 @@ def medium_from_samples(
     if table.are_lights:
         raise InputError(
             f"{path}: these are the spectra of lamps or a display, not of a medium. Give "
-            "reflectances or transmittances; a lamp goes with --illuminant or --lamp."
+            "reflectances or transmittances; a lamp goes with --illuminant or --lamp.",
+            code="unusable-medium",
         )
     if (spectra := table.spectra) is None:
         return *_from_densities(path, table, dyes), table.warnings
@@ -76,7 +77,8 @@ def medium_from_samples(
     if len(spectra) < fewest:
         raise InputError(
             f"{path}: {len(spectra)} spectra are too few. Measure at least {fewest} areas, in as "
-            "many different colours as the originals have."
+            "many different colours as the originals have.",
+            code="unusable-medium",
         )
     _check_levels(path, spectra)
     spectra = spectra[spread_out(len(spectra), MOST_PATCHES)]
@@ -109,12 +111,16 @@ def _from_densities(path: StrPath, table: Measurements, dyes: int | None) -> tup
     if table.xyz is None or table.densities is None:
         raise InputError(
             f"{path}: this file has no spectra, nor usable Status A or T densities, and dyes "
-            f"cannot be found from colours alone. {remedy}"
+            f"cannot be found from colours alone. {remedy}",
+            code="unusable-medium",
         )
     if dyes not in (None, MAIN_DYES):
-        raise InputError(f"{path}: densities can show only {MAIN_DYES} dyes. Leave out --dyes.")
+        raise InputError(
+            f"{path}: densities can show only {MAIN_DYES} dyes. Leave out --dyes.",
+            code="unusable-medium",
+        )
     if (found := recover(table.xyz, table.densities, table.header)) is None:
-        raise InputError(f"{path}: {UNUSABLE} {remedy}")
+        raise InputError(f"{path}: {UNUSABLE} {remedy}", code="unusable-medium")
     _check_span(path, found.spectra)
     return replace(found.medium, name=Path(path).stem), found.spectra
 
@@ -122,7 +128,8 @@ def _from_densities(path: StrPath, table: Measurements, dyes: int | None) -> tup
 def _check_span(path: StrPath, spectra: Array) -> None:
     if missing := missing_colours(spectra):
         raise InputError(
-            f"{path}: these samples do not span the medium's dyes. Also measure {missing}."
+            f"{path}: these samples do not span the medium's dyes. Also measure {missing}.",
+            code="unusable-medium",
         )
 
 
@@ -132,11 +139,13 @@ def _check_levels(path: StrPath, spectra: Array) -> None:
     if not _LIGHTEST_SAMPLE[0] < peaks.max() < _LIGHTEST_SAMPLE[1]:
         raise InputError(
             f"{path}: the lightest sample peaks at {peaks.max():.1%}; are these densities? Give "
-            "reflectances or transmittances, of light areas too."
+            "reflectances or transmittances, of light areas too.",
+            code="unusable-medium",
         )
     black = peaks < _FRACTION_AS_PERCENT
     if black.mean() > _MOST_BLACK:
         raise InputError(
             f"{path}: {black.sum()} of {len(black)} samples are under 1% throughout. If they are "
-            "fractions among percentages, give all in one unit; if they are black, leave them out."
+            "fractions among percentages, give all in one unit; if they are black, leave them out.",
+            code="unusable-medium",
         )

@@ -15,7 +15,8 @@ def are_negatives(targets: Sequence[Target]) -> bool:
     if len(kinds) > 1:
         raise InputError(
             f"{kinds[True].readings.source} is a colour negative, and "
-            f"{kinds[False].readings.source} is a positive. Profile them separately."
+            f"{kinds[False].readings.source} is a positive. Profile them separately.",
+            code="wrong-polarity",
         )
     return True in kinds
 
@@ -46,5 +47,6 @@ def not_for_negatives(name: str, what: str) -> InputError:
     return InputError(
         f"{name}: this is a colour negative, which tells nothing of the scanner's sensitivities, "
         f"so it cannot give {what}. Use a slide or print target for that; `build` and `set` "
-        "profile the negative's own film."
+        "profile the negative's own film.",
+        code="wrong-polarity",
     )

@@ -46,7 +46,8 @@ def load_methods(options: TargetOptions) -> ScannerMethods:
     if not Path(wanted).exists():
         raise InputError(
             f"{wanted}: no such estimator or file. Give {JOINT}, {', '.join(ESTIMATORS)}, or a CSV "
-            "file of measured sensitivities."
+            "file of measured sensitivities.",
+            code="unknown-name",
         )
     return ScannerMethods(None, read_sensitivities(wanted, options.lamp), None, grey_scale)
 
@@ -60,7 +61,8 @@ def read_sensitivities(path: StrPath, lamp: StrPath | None = None) -> Array:
     if len(curves.names) != 3:
         raise InputError(
             f"{path}: this file has {len(curves.names)} curves. A scanner's sensitivities are "
-            "three: red, green and blue against wavelength."
+            "three: red, green and blue against wavelength.",
+            code="unusable-curves",
         )
     columns = []
     for values in curves.values:
@@ -83,7 +85,8 @@ def read_sensitivities(path: StrPath, lamp: StrPath | None = None) -> Array:
     totals = sensitivities.sum(axis=0)
     if not (totals > 0).all() or np.linalg.cond(sensitivities / totals) > 1e3:
         raise InputError(
-            f"{path}: these are not three different curves in the visible range. Check the columns."
+            f"{path}: these are not three different curves in the visible range. Check the columns.",
+            code="unusable-curves",
         )
     sensitivities /= totals
     initials = [name.strip().lower()[:1] for name in curves.names]
@@ -96,7 +99,8 @@ def holds_sensitivities(path: StrPath) -> bool:
     """Whether a scanner's file has measured curves, and not a saved model."""
     if (kind := file_kind(path)) in ("ICC profile", *IMAGE_KINDS):
         raise InputError(
-            f"{path}: this {kind} is not a scanner's model. Make one with `profilemaker scanner`."
+            f"{path}: this {kind} is not a scanner's model. Make one with `profilemaker scanner`.",
+            code="bad-model",
         )
     return not is_json(path)
 

@@ -75,7 +75,8 @@ def _checked(target: Target) -> Target:
         if values is not None and not ((values >= low) & (values <= high)).all():
             raise InputError(
                 f"{readings.source}: `{name}` runs from {values.min():g} to {values.max():g}. "
-                f"Give {scale}."
+                f"Give {scale}.",
+                code="bad-array",
             )
     return target
 
@@ -85,7 +86,8 @@ def _from_table(path: StrPath) -> Readings:
     if problem := scanner_values_problem(table):
         raise InputError(
             f"{table.source}: this file {problem}. Give a scan of a target with its reference, "
-            "or a scanner's .ti3."
+            "or a scanner's .ti3.",
+            code="not-readings",
         )
     assert table.rgb is not None and table.xyz is not None
     check_count(table)

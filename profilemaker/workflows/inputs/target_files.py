@@ -76,7 +76,8 @@ def read_readings(path: StrPath) -> Measurements:
     if (text := target_text(read_bytes(path), str(path))) is None:
         raise InputError(
             f"{path}: this ICC profile does not hold the readings that it was made from (a `targ` "
-            "tag). Give a scan of a target with its reference, or a scanner's .ti3."
+            "tag). Give a scan of a target with its reference, or a scanner's .ti3.",
+            code="not-readings",
         )
     return table_measurements(parse_table(str(path), text.encode()))
 
