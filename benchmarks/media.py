@@ -3,7 +3,7 @@
 Usage: python -m benchmarks.media DATA_FOLDER [--only spectra|library|kodachrome|speed]
 """
 
-import resource
+import os
 import subprocess
 import sys
 from itertools import product
@@ -135,9 +135,9 @@ def speed(data: Path, scratch: Path) -> None:
 
 def _build_seconds(file: Path, options: list[str]) -> float:
     command = [sys.executable, "-m", "profilemaker", "build", file, "-o", file.with_suffix(".icc")]
-    before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+    before = sum(os.times()[2:4])
     subprocess.run([*command, *options], check=True, capture_output=True)
-    return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
+    return sum(os.times()[2:4]) - before
 
 
 def main() -> None:

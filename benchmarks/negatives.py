@@ -3,11 +3,11 @@
 Every colour comes from a written profile, through Little CMS or, for colprof's, ArgyllCMS.
 """
 
+import os
 import subprocess
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from resource import RUSAGE_CHILDREN, getrusage
 
 import numpy as np
 
@@ -126,10 +126,10 @@ def _rolls(data: Path) -> None:
 
 def _speed(data: Path, scratch: Path) -> None:
     def seconds(files: Sequence[Path]) -> float:
-        before = sum(getrusage(RUSAGE_CHILDREN)[:2])
+        before = sum(os.times()[2:4])
         command = [sys.executable, "-m", "profilemaker", "build", *files, "-o", scratch / "x.icc"]
         subprocess.run(list(map(str, command)), check=True, capture_output=True)
-        return float(sum(getrusage(RUSAGE_CHILDREN)[:2]) - before)
+        return float(sum(os.times()[2:4]) - before)
 
     targets = [data / each for each in _SCAN], sorted((data / "scans/q60e3-slide").iterdir())
     negative, slide = np.median([[seconds(files) for files in targets] for _ in range(5)], axis=0)

@@ -85,7 +85,7 @@ class Tab:
 @contextmanager
 def served(folder, command=PROFILEMAKER):
     """Yield a server on a free port, which installs and keeps nothing outside `folder`."""
-    (folder / "tmp").mkdir(parents=True)
+    (folder / "tmp").mkdir(parents=True, exist_ok=True)
     private = {"HOME": folder, "XDG_DATA_HOME": folder / "share", "TMPDIR": folder / "tmp"}
     with (
         (folder / "stderr").open("w") as errors,

@@ -7,7 +7,7 @@ Each is imported on first use, so that a command pays only for what it needs.
 TYPE_CHECKING = False
 
 if TYPE_CHECKING:
-    from profilemaker.assessment.checking import CheckResult, PatchError, ScanCheck
+    from profilemaker.assessment.checking import CheckResult, FailedScan, PatchError, ScanCheck
     from profilemaker.assessment.result import BuildResult
     from profilemaker.assessment.scanner_figures import ScannerResult
     from profilemaker.charts.provenance import ReferenceMatch, Repeatability
@@ -40,7 +40,7 @@ if TYPE_CHECKING:
 __version__ = "0.2.0"
 
 _HOMES = {
-    "assessment.checking": ("CheckResult", "PatchError", "ScanCheck"),
+    "assessment.checking": ("CheckResult", "FailedScan", "PatchError", "ScanCheck"),
     "assessment.result": ("BuildResult",),
     "assessment.scanner_figures": ("ScannerResult",),
     "charts.provenance": ("ReferenceMatch", "Repeatability"),
@@ -79,6 +79,7 @@ __all__ = [
     "ChartNotFoundError",
     "CheckResult",
     "ErrorSummary",
+    "FailedScan",
     "FilterDesign",
     "Formula",
     "InputError",

@@ -1,9 +1,9 @@
 """What callers are told when something is wrong: exceptions to catch, and warnings with codes."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from types import UnionType
-from typing import Self
+from typing import Self, TypeAlias
 
 _FLAG = re.compile(r"(?<![^\s(])(--[a-z]+(?:-[a-z]+)*|-o(?= ))(?![\w/\\-]|\.\w)")
 # Any other flag is the argument of the same name.
@@ -64,6 +64,15 @@ class Notice(str):
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, str]]:
         return type(self), (self.code, str(self))
+
+
+# Given an input's name and its error. It raises that, unless the job is to go on with the others.
+OnFailure: TypeAlias = Callable[[str, InputError], None]
+
+
+def give_up(name: str, error: InputError) -> None:
+    """The `OnFailure` of a job that needs all its inputs."""
+    raise error
 
 
 def codes_of(warnings: Iterable[str]) -> tuple[str, ...]:

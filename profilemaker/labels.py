@@ -15,7 +15,7 @@ from profilemaker.errors import InputError
 from profilemaker.formats.seals import BLANK_SEAL
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ProfileText
-from profilemaker.stops import stops_figures
+from profilemaker.stops import AS_TARGET, Stops, as_stops, stops_figures
 
 MEDIUM = "PROFILEMAKER_medium"
 # Only in a profile for another medium than its target's.
@@ -24,6 +24,9 @@ ILLUMINANT, OBSERVER = "PROFILEMAKER_illuminant", "PROFILEMAKER_observer"
 GAMMA = "PROFILEMAKER_gamma"  # that of a negative's scans
 SCENE_EXPOSURE = "PROFILEMAKER_scene_exposure"  # a negative's; only if it is not 0
 EXPOSURE = "PROFILEMAKER_exposure"  # as --exposure takes it; only if it is not 0
+# What a converted picture repeats of its profile, by the name of the property in its XMP.
+IN_XMP = {"Medium": MEDIUM, "Illuminant": ILLUMINANT, "Observer": OBSERVER}
+IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE}
 # For the rarer lights, whose name may be that of a file that is long gone.
 _WEIGHTS = "PROFILEMAKER_weights"
 _SEAL = "PROFILEMAKER_seal"  # filled in as the profile is put together
@@ -92,3 +95,10 @@ def recorded_viewing(metadata: Mapping[str, str]) -> Viewing | None:
         if np.abs(weights).max() < 100 and weights.sum(axis=0).min() > 1e-4:
             return Viewing(name, observer, weights)
     return None
+
+
+def recorded_stops(metadata: Mapping[str, str]) -> Stops:
+    """Return the exposure that a profile was made for."""
+    with suppress(KeyError, InputError):
+        return as_stops(metadata[EXPOSURE])
+    return AS_TARGET

@@ -2,32 +2,38 @@
 
 import os
 from dataclasses import dataclass, field
+from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from profilemaker.aliases import StrPath
-from profilemaker.assessment.result import BuildResult, Provenance
-from profilemaker.errors import check_choice, check_type
+from profilemaker.assessment.result import BuildResult, Provenance, recorded_result
+from profilemaker.errors import UsageError, check_choice, check_type
 from profilemaker.formats.images.reading import scan_from_array
-from profilemaker.icc.engine import INTENTS, Intent, check_rgb_profile
-from profilemaker.icc.reader import read_profile
+from profilemaker.formats.text import OpenFile
+from profilemaker.icc.engine import INTENTS, Intent, check_rgb_profile, profile_lab
+from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.outputs.kinds import PROFILE
-from profilemaker.outputs.writing import check_outputs
+from profilemaker.outputs.writing import check_outputs, files_behind
 from profilemaker.parallel import CORES, in_parallel
 
+if TYPE_CHECKING:
+    from profilemaker.pictures.conversion import Conversion
+
 _BAND_VALUES = 20_000_000
+_UNNAMED = "the profile"
 
 
 @dataclass(frozen=True, eq=False)
 class Profile:
-    """An ICC profile in memory. `Characterisation.profile` makes one.
+    """An ICC profile in memory. `Characterisation.profile` makes one, and `load` reads one.
 
     Attributes:
         data: The ICC file's bytes.
-        result: Its errors and warnings.
+        result: Its errors and warnings. A loaded profile has only its names there, and no figures.
 
     Example:
         >>> profile = characterise("sample_targets/slide.png", "sample_targets/slide.txt").profile()
@@ -39,8 +45,21 @@ class Profile:
 
     data: bytes = field(repr=False)
     result: BuildResult
-    _provenance: Provenance = field(repr=False)
+    _provenance: Provenance | None = field(repr=False)
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def load(cls, source: StrPath | bytes | bytearray | memoryview) -> Self:
+        """Return any RGB profile, ours or another program's, from its file or its bytes."""
+        path, inputs = "", files_behind([source])
+        if isinstance(source, bytes | bytearray | memoryview):
+            source = OpenFile(BytesIO(source), _UNNAMED)
+        else:
+            check_type("`source`", source, str | os.PathLike, "a path or bytes")
+            path = os.fspath(source)
+        data = read_profile(source)
+        profile_lab(data, np.eye(3), source=str(source))  # refuses one that cannot convert
+        return cls(data, recorded_result(describe_profile(data), path), None, inputs)
 
     def save(self, path: StrPath, *, overwrite: bool = False) -> tuple[str, ...]:
         """Write the file, whole or not at all, and return its name if it replaced another.
@@ -54,25 +73,23 @@ class Profile:
     def apply(
         self, pixels: ArrayLike, *, to: str = "srgb", intent: Intent = "relative"
     ) -> NDArray[Any]:
-        """Convert a scan's pixels to a working space.
+        """Convert a scan's pixels, or a strip of them, to a working space. Threads may share it.
 
         Args:
             pixels: An (h, w, 3) array of uint8, uint16 or floats from 0 to 1.
-            to: `srgb`, `adobe-rgb`, `prophoto` or `display-p3`.
+            to: `srgb`, `adobe-rgb`, `prophoto`, `display-p3` or `ecirgb-v2`.
             intent: `relative`, `perceptual`, `saturation` or `absolute`.
 
         Returns:
             A new array of the same shape and type, clipped to that space's gamut.
         """
-        from profilemaker.icc.spaces import SPACES, space_name, space_profile
-        from profilemaker.pictures.conversion import Conversion
+        from profilemaker.icc.spaces import SPACES, space_name
 
         space = space_name(to) or to
         check_choice("--to", space, list(SPACES))
         check_choice("--intent", intent, INTENTS)
         given = scan_from_array(pixels, "pixels", allow_neutral=True).pixels
-        conversion = Conversion(self.data, space_profile(space), intent)
-        convert = conversion.quickest(given.size // 3, given.dtype)
+        convert = self._conversion(space, intent).quickest(given.size // 3, given.dtype)
         native = np.ascontiguousarray(given, given.dtype.newbyteorder("="))
         bands = np.array_split(native, min(len(native), CORES * (1 + native.size // _BAND_VALUES)))
         converted: NDArray[Any] = np.concatenate(
@@ -80,16 +97,29 @@ class Profile:
         )
         return converted.clip(0, 1, out=converted) if given.dtype.kind == "f" else converted
 
+    def _conversion(self, space: str, intent: Intent) -> "Conversion":
+        """Kept, since its quick path takes longer to prepare than a strip takes to convert."""
+        from profilemaker.icc.spaces import space_profile
+        from profilemaker.pictures.conversion import Conversion
+
+        kept: dict[object, Conversion] = vars(self).setdefault("_conversions", {})
+        return kept.setdefault((space, intent), Conversion(self.data, space_profile(space), intent))
+
 
 def provenance_of(profile: Profile) -> Provenance:
     """Return what a profile was made from, which is not public."""
+    if profile._provenance is None:
+        raise UsageError(
+            f"{profile.result.profile or _UNNAMED}: a loaded profile has no figures to report. "
+            "Use `check` on it, with `report`."
+        )
     return profile._provenance
 
 
 def load_profile(profile: StrPath | Profile) -> tuple[bytes, str]:
     """Return a profile's bytes, and what messages call it."""
     if isinstance(profile, Profile):
-        return profile.data, profile.result.profile or "the profile"
+        return profile.data, profile.result.profile or _UNNAMED
     check_type("`profile`", profile, str | os.PathLike, "a file or a Profile")
     data = read_profile(profile)
     check_rgb_profile(data, str(profile))

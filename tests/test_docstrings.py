@@ -3,6 +3,7 @@
 import doctest
 import inspect
 import re
+import shutil
 
 import numpy as np
 import pytest
@@ -28,7 +29,7 @@ def test_every_argument_is_explained(name):
 def test_the_example_runs(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("XDG_DATA_HOME", str(tmp_path))
-    (tmp_path / "sample_targets").symlink_to(SAMPLES)
+    shutil.copytree(SAMPLES, tmp_path / "sample_targets")
     example = doctest.DocTestParser().get_doctest(
         PUBLIC[name].__doc__, {**PUBLIC, "np": np}, name, None, 0
     )

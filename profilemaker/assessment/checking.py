@@ -1,8 +1,7 @@
 """Any RGB input profile's error on a target's readings."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
-from datetime import datetime
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -13,13 +12,14 @@ from profilemaker.aliases import Array
 from profilemaker.assessment.drift import PowerLaw, encoding_of, separate_drift
 from profilemaker.charts.colour_fit import is_negative
 from profilemaker.charts.from_scan import clipping_warning
+from profilemaker.charts.pages import date_of
 from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.difference import ErrorSummary, delta_e_76, delta_e_2000, summarise
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.colour_models.interface import NEGATIVE
 from profilemaker.errors import InputError, Notice, Warned
-from profilemaker.icc.engine import check_rgb_profile, profile_lab
+from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.library import builtin_medium, find_builtin, medium_in_header, title_of
 from profilemaker.scanner.encoding import Encoding
@@ -54,6 +54,7 @@ class ScanCheck:
         exposure: Its stops above what the profile was made for, in R, G and B. None if too few
             different colours are unclipped to tell.
         without_exposure: The ΔE00 that remains on unclipped patches once that is taken out.
+        patch_errors: Every patch's, in the order of the readings.
     """
 
     scan: str
@@ -62,6 +63,16 @@ class ScanCheck:
     delta_e_2000: ErrorSummary
     exposure: Stops | None
     without_exposure: ErrorSummary | None
+    patch_errors: tuple[PatchError, ...] = field(default=(), repr=False)
+
+
+@dataclass(frozen=True)
+class FailedScan:
+    """One of a series of scans that could not be checked, and its error's message and code."""
+
+    scan: str
+    error: str
+    error_code: str
 
 
 @dataclass(frozen=True)
@@ -71,10 +82,11 @@ class CheckResult(Warned):
     Of several scans, the figures are the latest one's, and the warnings are those of all.
 
     Attributes:
-        exposure, without_exposure: As in `ScanCheck`.
+        exposure, without_exposure, patch_errors: As in `ScanCheck`.
         scans: Every scan, the earliest first.
         max_error: The limit that was given for each scan's mean ΔE00, as scanned.
         passed: Whether every scan is within that limit; None if there is none.
+        failed: The scans of a series that could not be checked. They do not pass.
     """
 
     profile: str
@@ -92,6 +104,8 @@ class CheckResult(Warned):
     scans: tuple[ScanCheck, ...] = ()
     max_error: float | None = None
     passed: bool | None = None
+    patch_errors: tuple[PatchError, ...] = field(default=(), repr=False)
+    failed: tuple[FailedScan, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,39 +117,49 @@ class Check:
     profile_lab: Array
 
 
-def check_profile(
-    profile: bytes,
-    source: str,
-    scans: Sequence[tuple[Readings, datetime | None]],
-    viewing: Viewing,
-    max_error: float | None = None,
-) -> Check:
-    """Compare a profile's colours with a target's under `viewing`, on scans in order of date."""
-    check_rgb_profile(profile, source)
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """A scan, and the profile to check on it."""
+
+    readings: Readings
+    profile: bytes
+    source: str  # what messages call the profile
+    viewing: Viewing
+    is_embedded: bool = False
+    intent: str | None = None  # by which `apply` converted the scan
+
+    @property
+    def is_converted(self) -> bool:
+        """Whether the values are a working space's, and no longer the scanner's."""
+        return self.is_embedded and describe_profile(self.profile)["class"] != "input"
+
+
+def check_profiles(trials: Sequence[Trial], max_error: float | None = None) -> Check:
+    """Compare each profile's colours with its target's, on scans in order of date."""
+    encodings: dict[bytes, Encoding | PowerLaw | None] = {}
     # Exposure may drift, but not the encoding; the scan that clips least shows that best.
-    encoding = encoding_of(
-        max((each for each, _ in scans), key=lambda each: (~each.clipped).sum()),
-        describe_profile(profile, source)["metadata"],
-    )
-    checks = [_check_scan(profile, source, each, viewing, encoding) for each, _ in scans]
-    results = [each.result for each in checks]
+    for each in sorted(trials, key=lambda each: -(~each.readings.clipped).sum()):
+        if each.profile not in encodings and not each.is_converted:
+            metadata = describe_profile(each.profile, each.source)["metadata"]
+            encodings[each.profile] = encoding_of(each.readings, metadata)
+    checks = [_check_scan(each, encodings.get(each.profile)) for each in trials]
+    results, scans = [each.result for each in checks], [each.readings for each in trials]
     summaries = tuple(
         ScanCheck(
             readings.source,
-            date.isoformat(timespec="seconds") if date else None,
+            date.isoformat(timespec="seconds") if (date := date_of(readings)) else None,
             each.patches,
             each.delta_e_2000,
             each.exposure,
             each.without_exposure,
+            each.patch_errors,
         )
-        for (readings, date), each in zip(scans, results, strict=True)
+        for readings, each in zip(scans, results, strict=True)
     )
     largest = max(each.delta_e_2000.mean for each in results)
     result = replace(
         results[-1],
-        warnings=_warnings_of(
-            [each.source for each, _ in scans], [each.warnings for each in results]
-        ),
+        warnings=_warnings_of([each.source for each in scans], [each.warnings for each in results]),
         scans=summaries,
         max_error=max_error,
         passed=None if max_error is None else bool(largest <= max_error),
@@ -157,20 +181,14 @@ def _warnings_of(
     return tuple(dict.fromkeys(named))
 
 
-def _check_scan(
-    profile: bytes,
-    source: str,
-    readings: Readings,
-    viewing: Viewing,
-    encoding: Encoding | PowerLaw | None,
-) -> Check:
+def _check_scan(trial: Trial, encoding: Encoding | PowerLaw | None) -> Check:
+    profile, source, readings, viewing = trial.profile, trial.source, trial.readings, trial.viewing
     facts = describe_profile(profile, source)
-    _check_polarity(source, facts["metadata"], readings)
     truth = xyz_to_lab(_colours(readings, viewing, facts["metadata"]))
     to_lab = partial(profile_lab, profile, source=source)
     found = to_lab(readings.rgb)
     errors, distances = delta_e_2000(truth, found), delta_e_76(truth, found)
-    worst = tuple(
+    patch_errors = tuple(
         PatchError(
             readings.names[row],
             float(errors[row]),
@@ -178,11 +196,15 @@ def _check_scan(
             tuple(truth[row].tolist()),
             tuple(found[row].tolist()),
         )
-        for row in np.argsort(-errors)[:_WORST_SHOWN]
+        for row in range(len(errors))
     )
     warnings = (
         *readings.warnings,
-        *filter(None, [clipping_warning(readings)]),
+        *(
+            _conversion_losses(trial)
+            if trial.is_converted
+            else filter(None, [clipping_warning(readings)])
+        ),
         *_other_viewing(source, facts["metadata"], viewing),
         *_other_medium(source, facts["metadata"], readings),
         *_estimated_colours(readings, viewing),
@@ -194,9 +216,10 @@ def _check_scan(
         len(errors),
         summarise(errors),
         summarise(distances),
-        worst,
+        tuple(patch_errors[row] for row in np.argsort(-errors)[:_WORST_SHOWN]),
         tuple(dict.fromkeys(warnings)),
         viewing.observer,
+        patch_errors=patch_errors,
     )
     if encoding and (drift := separate_drift(readings, truth, to_lab, encoding)):
         result = replace(result, exposure=drift[0], without_exposure=drift[1])
@@ -224,7 +247,10 @@ def _colours(readings: Readings, viewing: Viewing, metadata: Mapping[str, str]) 
     return identify(readings, medium).pcs_xyz(viewing)
 
 
-def _check_polarity(source: str, metadata: Mapping[str, str], readings: Readings) -> None:
+def check_polarity(trial: Trial) -> None:
+    """Refuse a negative with a positive's profile, and the reverse."""
+    source, readings = trial.source, trial.readings
+    metadata = describe_profile(trial.profile, source)["metadata"]
     if labels.MEDIUM not in metadata:
         return
     for_negatives = metadata[labels.MEDIUM] == NEGATIVE
@@ -235,6 +261,24 @@ def _check_polarity(source: str, metadata: Mapping[str, str], readings: Readings
             f"{readings.source}: this is {found}, and {source} is for {wanted}. Check it on a "
             "target of that kind.",
             code="wrong-polarity",
+        )
+
+
+def _conversion_losses(trial: Trial) -> Iterator[Notice]:
+    readings = trial.readings
+    if trial.intent not in (None, "absolute"):
+        yield Notice(
+            "not-absolute",
+            f"{readings.source} was converted with the {trial.intent} intent, which lightens every "
+            "colour so that the medium's white becomes white. The errors include that change. To "
+            "keep the measured colours, convert it with `--intent absolute`.",
+        )
+    if clipping_warning(readings):
+        yield Notice(
+            "out-of-gamut",
+            f"{readings.source}: {readings.clipped.any(axis=1).sum()} of {len(readings.names)} "
+            "patches are at the limit of its colour space, which adds to their errors. A wider "
+            "space, such as ProPhoto RGB, holds more, unless they were clipped in the scan.",
         )
 
 

@@ -1,7 +1,10 @@
 """Every figure and warning of a new profile, worked out from its bytes as Little CMS reads them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
+from profilemaker import labels
 from profilemaker.assessment.verdict import poor_profile
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.difference import ErrorSummary
@@ -132,3 +135,25 @@ def assess(
         reference_match=readings.reference_match if readings else None,
     )
     return result, Provenance(basis, viewing, spec.options.method, errors)
+
+
+def recorded_result(facts: Mapping[str, Any], path: str) -> BuildResult:
+    """Return what `describe_profile` tells of a saved profile, which keeps none of its figures."""
+    return BuildResult(
+        profile=path,
+        description=facts["description"],
+        medium=facts["metadata"].get(labels.MEDIUM, ""),
+        illuminant=facts["metadata"].get(labels.ILLUMINANT, "D50"),
+        patches=0,
+        fit=None,
+        cross_validated=None,
+        expected_error=None,
+        gain=None,
+        target_medium=None,
+        target_medium_reason=None,
+        unmet_share=None,
+        uneven_light=None,
+        stray_light=None,
+        warnings=(),
+        exposure=labels.recorded_stops(facts["metadata"]),
+    )

@@ -1,6 +1,7 @@
 """Readings sorted into the pages of one chart, and pages joined into a whole."""
 
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from functools import partial
@@ -39,8 +40,9 @@ def by_page(targets: Sequence[Target]) -> list[list[Target]]:
 
 def date_of(readings: Readings) -> datetime | None:
     """Return when a scan was made: by its tags, or else its file's time."""
-    if readings.scanned_at is None and Path(readings.source).is_file():
-        return datetime.fromtimestamp(Path(readings.source).stat().st_mtime)
+    with suppress(OSError, OverflowError, ValueError):  # Windows takes no time before 1970
+        if readings.scanned_at is None and Path(readings.source).is_file():
+            return datetime.fromtimestamp(Path(readings.source).stat().st_mtime)
     return readings.scanned_at
 
 

@@ -2,9 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from profilemaker.charts.readings import Readings
 from profilemaker.formats.images.scan import Scan
+
+
+class Embedded(NamedTuple):
+    """What a scan's file says of its own colours."""
+
+    profile: bytes | None = None
+    xmp: bytes = b""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +42,7 @@ class Target:
     corners: tuple[float, ...] | None = None
     replaced: tuple[str, ...] = ()
     _reference_names: tuple[str, ...] = field(default=(), repr=False)
+    _embedded: Embedded = field(default_factory=Embedded, repr=False)
 
     def overlay_png(self) -> bytes | None:
         """Return the scan with the grid drawn on it, or None if there was no scan."""

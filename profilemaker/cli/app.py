@@ -2,13 +2,17 @@
 
 import sys
 from importlib import import_module
-from typing import Annotated
+from itertools import takewhile
+from typing import Annotated, Any
 
 import typer
 
 from profilemaker import __version__
 from profilemaker.cli.help import GroupedCommands, GroupedOptions
 from profilemaker.errors import InputError, UsageError
+
+# Typer's newer versions have their own copy of Click, and do not name this.
+_CLICK_ERROR: Any = next(c for c in typer.BadParameter.__mro__ if c.__name__ == "ClickException")
 
 
 def _print_version(wanted: bool) -> None:
@@ -51,9 +55,35 @@ def make_app(names: tuple[str, ...]) -> typer.Typer:
 def run(app: typer.Typer) -> None:
     """Run the application on the process's arguments, and exit."""
     try:
-        app(prog_name="profilemaker")
+        # Given the arguments, Typer leaves their patterns to `paths`.
+        status = app(sys.argv[1:], prog_name="profilemaker", standalone_mode=False)
     except InputError as error:
-        from profilemaker.cli.printing import print_error
+        status = _failed(error)
+    except MemoryError:
+        text = "There is not enough memory. Close other programs, or use a smaller scan."
+        status = _failed(InputError(text, code="out-of-memory"))
+    except _CLICK_ERROR as error:
+        error.show()
+        _print_json(UsageError(error.format_message()))
+        status = error.exit_code
+    except Exception as error:
+        text = f"profilemaker itself has failed ({error!r}). Please report it."
+        _print_json(InputError(text, code="internal-error"))
+        raise
+    sys.exit(status)
 
-        print_error(error.with_flags)
-        sys.exit(2 if isinstance(error, UsageError) else 1)
+
+def _failed(error: InputError) -> int:
+    from profilemaker.cli.printing import print_error
+
+    print_error(error.with_flags)
+    _print_json(error)
+    return 2 if isinstance(error, UsageError) else 1
+
+
+def _print_json(error: InputError) -> None:
+    """The arguments may be what is wrong, so they are not taken as Typer has parsed them."""
+    if "--json" in takewhile(lambda word: word != "--", sys.argv[1:]):
+        from profilemaker.cli.printing import error_keys, print_json
+
+        print_json(error_keys(error.with_flags, error.code))

@@ -14,6 +14,7 @@ from profilemaker.cli.printing import (
     print_warnings,
     showing_progress,
 )
+from profilemaker.errors import UsageError
 
 
 def command(
@@ -21,24 +22,36 @@ def command(
     images: Annotated[list[str], typer.Argument(help="Files, folders, or - for standard input.")],
     output: Annotated[
         str,
-        typer.Option("--output", "-o", metavar="PATH", help="A .tif, .png or .jpg, or a folder."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="PATH",
+            help="A .tif, .png or .jpg, a folder, or - for standard output.",
+        ),
     ],
     to: Annotated[
         str | None,
         typer.Option(
-            metavar="SPACE", help="srgb (the default), adobe-rgb, prophoto, display-p3 or X.icc."
+            metavar="SPACE",
+            help="srgb (the default), adobe-rgb, prophoto, display-p3, ecirgb-v2 or X.icc.",
         ),
     ] = None,
     intent: Annotated[
         Literal["relative", "absolute", "perceptual", "saturation"] | None,
-        typer.Option(help="Relative (the default) makes paper neutral; absolute keeps its tint."),
+        typer.Option(
+            help="Relative (the default) makes paper white; absolute keeps the measured colours, "
+            "as an archive needs."
+        ),
     ] = None,
     assign: Annotated[
         bool, typer.Option("--assign", help="Only embed the profile; leave the pixels untouched.")
     ] = False,
     file_format: Annotated[
         Literal["tif", "png", "jpg"] | None,
-        typer.Option("--format", help="The format of a folder's images; by default, their own."),
+        typer.Option(
+            "--format",
+            help="The format for standard output, or of a folder's images (by default, their own).",
+        ),
     ] = None,
     overwrite: Annotated[
         bool,
@@ -54,12 +67,14 @@ def command(
     \b
     Examples:
       profilemaker apply scanner.icc photo.tif -o photo-srgb.tif
-      profilemaker apply scanner.icc scans/ -o masters/ --to prophoto
+      profilemaker apply scanner.icc scans/ -o masters/ --to ecirgb-v2 --intent absolute
       profilemaker apply scanner.icc scans/ -o tagged/ --assign
       scanimage --mode Color | profilemaker apply scanner.icc - -o photo.tif
     """
     from profilemaker.workflows.apply import apply
 
+    if as_json and output == "-":
+        raise UsageError("--json: standard output carries the image. Leave it out, or name a file.")
     with showing_progress() as progress:
         results = apply(
             profile,
@@ -78,7 +93,7 @@ def command(
             print_error(result.error)
         if as_json:
             print_json({**asdict(result), "output": str(result.output)})
-        elif result.status == "written":
+        elif result.status == "written" and output != "-":
             print_line(f"Wrote {result.output}" + " (replaced)" * result.replaced)
     counts = Counter(result.status for result in results)
     if not as_json and (len(results) > 1 or counts["skipped"]):

@@ -1,5 +1,6 @@
 """The `build` command."""
 
+from contextlib import nullcontext
 from dataclasses import asdict
 from typing import Annotated, Any
 
@@ -14,7 +15,13 @@ from profilemaker.errors import UsageError
 @options.with_profiling_options
 def command(
     output: Annotated[
-        str, typer.Option("--output", "-o", metavar="FILE.icc", help="The profile to write.")
+        str,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE.icc",
+            help="The profile to write, or - for standard output.",
+        ),
     ],
     target: options.TargetArgument = None,
     medium: Annotated[
@@ -41,8 +48,10 @@ def command(
     profilemaker build scan.tif reference.txt -o scanner.icc --report report.html
     profilemaker build scan.tif reference.txt --medium kodachrome -o kodachrome.icc
     profilemaker build --scanner v850.json --medium prints.csv --illuminant A -o prints.icc
+    scanimage --mode Color --depth 16 | profilemaker build - reference.txt -o scanner.icc
     """
     from profilemaker.workflows.build import build
+    from profilemaker.workflows.pipes import PIPE, to_standard_output
 
     if (stops := _single("--exposure", exposure)) is not None:
         shared["exposure"] = stops
@@ -53,10 +62,17 @@ def command(
         )
     if scene_exposure:
         shared["scene_exposure"] = scene_exposure[0]
-    with showing_progress() as progress:
+    if output == PIPE and shared["as_json"]:
+        raise UsageError(
+            "--json: standard output carries the profile. Leave it out, or name a file."
+        )
+    with (
+        to_standard_output(".icc") if output == PIPE else nullcontext(output) as path,
+        showing_progress() as progress,
+    ):
         result = build(
-            *target_files(target),
-            output=output,
+            target_files(target),
+            output=path,
             medium=_single("--medium", medium),
             illuminant=_single("--illuminant", illuminant) or "D50",
             progress=progress,
@@ -65,7 +81,7 @@ def command(
     print_warnings(result.warnings)
     if shared["as_json"]:
         print_json(asdict(result))
-    else:
+    elif output != PIPE:
         print_build(result)
         print_replaced(result.replaced)
 

@@ -9,6 +9,7 @@ import typer
 from profilemaker.cli import options
 from profilemaker.cli.options import ChartOption, CornersOption, OverlayOption, parse_corners
 from profilemaker.cli.printing import (
+    error_keys,
     print_error,
     print_json,
     print_line,
@@ -17,6 +18,7 @@ from profilemaker.cli.printing import (
     print_warnings,
 )
 from profilemaker.cli.summary import errors_text, target_files
+from profilemaker.errors import InputError
 from profilemaker.stops import channel_stops
 
 if TYPE_CHECKING:
@@ -26,7 +28,12 @@ _AS_RECORDED = "By default the profile's own."
 
 
 def command(
-    profile: Annotated[str, typer.Argument(help="Any RGB input profile.")],
+    profile: Annotated[
+        str,
+        typer.Argument(
+            help="Any RGB input profile. Leave it out to judge images by the profiles in them."
+        ),
+    ],
     target: Annotated[list[str], typer.Argument(help="Scans and their reference, or .ti3 files.")],
     max_error: Annotated[
         float | None,
@@ -55,12 +62,15 @@ def command(
     profilemaker check scanner.icc scan.tif reference.txt
     profilemaker check argyll.icc readings.ti3 --report check.html
     profilemaker check scanner.icc daily/*.tif reference.txt --max-error 2
+    profilemaker check delivered.tif reference.txt
     """
     from profilemaker.workflows.check import check
+    from profilemaker.workflows.pipes import PIPE
 
+    is_profile = profile != PIPE
     result = check(
-        profile,
-        *target_files(target),
+        profile if is_profile else None,
+        target_files(target if is_profile else [profile, *target]),
         illuminant=illuminant,
         observer=observer,
         chart=chart,
@@ -70,16 +80,24 @@ def command(
         overwrite=overwrite,
         max_error=max_error,
     )
-    print_warnings(result.warnings)
+    print_warnings(each for each in result.warnings if each.code != "scan-not-checked")
+    errors = [(each.error, each.error_code) for each in result.failed]
+    if max_error is not None and (
+        over := [s for s in result.scans if s.delta_e_2000.mean > max_error]
+    ):
+        figures = ", ".join(f"{each.scan} ({each.delta_e_2000.mean:.2f})" for each in over)
+        above = InputError(
+            f"The mean ΔE00 is above --max-error {max_error:g} on {figures}.", code="over-limit"
+        )
+        errors.append((above.with_flags, above.code))
     if as_json:
-        print_json(asdict(result))
+        print_json(asdict(result) | (error_keys(*errors[0]) if errors else {}))
     else:
         _print_errors(result)
         print_replaced(result.replaced)
-    if max_error is not None and not result.passed:
-        over = [each for each in result.scans if each.delta_e_2000.mean > max_error]
-        figures = ", ".join(f"{each.scan} ({each.delta_e_2000.mean:.2f})" for each in over)
-        print_error(f"The mean ΔE00 is above --max-error {max_error:g} on {figures}.")
+    for message, _ in errors:
+        print_error(message)
+    if errors:
         raise typer.Exit(1)
 
 

@@ -5,6 +5,8 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
+from profilemaker.cli.paths import expanded
+
 _COMMANDS = {
     "Everyday": ("build", "serve", "apply", "install", "check"),
     "Other films, papers and lights": ("set", "media", "medium", "scanner"),
@@ -41,7 +43,13 @@ class GroupedCommands(TyperGroup):
 
 
 class GroupedOptions(TyperCommand):
-    """A command, with its options under headings."""
+    """A command, with its options under headings, and the patterns in its inputs expanded."""
+
+    def invoke(self, ctx: Any) -> Any:
+        for each in self.params:
+            if each.name in ctx.params:
+                ctx.params[each.name] = expanded(each, ctx.params[each.name])
+        return super().invoke(ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         rows, arguments = {}, []

@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from profilemaker.cli.printing import (
+    error_keys,
     print_error,
     print_json,
     print_line,
@@ -42,7 +43,7 @@ def command(
             failed = True
             print_error(error.with_flags)
             if as_json:
-                print_json({"file": file, "error": error.with_flags})
+                print_json({"file": file, **error_keys(error.with_flags, error.code)})
             continue
         if as_json:
             print_json(facts)

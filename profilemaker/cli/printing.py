@@ -44,6 +44,11 @@ def print_json(value: object) -> None:
     print(json.dumps(with_codes(value), allow_nan=False))
 
 
+def error_keys(message: str, code: str) -> dict[str, str]:
+    """Return a failure as it stands in JSON."""
+    return {"error": message, "error_code": code}
+
+
 def print_warnings(warnings: Iterable[str]) -> None:
     """Print each warning on a line."""
     for warning in warnings:

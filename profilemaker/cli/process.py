@@ -1,6 +1,7 @@
-"""Ctrl-C, a full disk and a closed pipe, with no traceback."""
+"""Ctrl-C, SIGTERM, a full disk and a closed pipe, with no traceback."""
 
 import atexit
+import codecs
 import os
 import signal
 import sys
@@ -8,7 +9,14 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from typing import Any, TextIO
 
-_INTERRUPTED = 130
+# Closing the terminal's window sends SIGHUP, or on Windows SIGBREAK.
+_STOPPING_SIGNALS = [
+    getattr(signal, name)
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+    if hasattr(signal, name)
+]
+_SIGNALLED = 128  # plus the signal's number is the exit code, as shells have it
+_PLAINER = {"Δ": "d", "×": "x", "–": "-", "−": "-", "°": " deg", "…": "...", "’": "'"}
 
 
 class _OutputLostError(Exception):
@@ -16,33 +24,34 @@ class _OutputLostError(Exception):
 
 
 class _GuardedStream:
-    """A standard stream that is given up at its first failure. Only a vital one says so."""
+    """A standard stream that is given up at its first failure. One with `failures` notes it."""
 
-    def __init__(self, stream: TextIO, *, is_vital: bool) -> None:
-        self._stream, self._is_vital = stream, is_vital
-        self.failure: OSError | None = None
-        if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # a legacy console has no Δ
+    def __init__(self, stream: Any, failures: list[OSError] | None) -> None:
+        self._stream, self._failures = stream, failures
+
+    @property
+    def buffer(self) -> "_GuardedStream":
+        return _GuardedStream(self._stream.buffer, self._failures)
 
     def __getattr__(self, name: str) -> Any:
         return getattr(self._stream, name)
 
-    def write(self, text: str) -> int:
+    def write(self, text: str | bytes) -> int:
         self._attempt(self._stream.write, text)
         return len(text)
 
     def flush(self) -> None:
         self._attempt(self._stream.flush)
 
-    def _attempt(self, action: Callable[..., object], *arguments: str) -> None:
+    def _attempt(self, action: Callable[..., object], *arguments: object) -> None:
         try:
             action(*arguments)
         except OSError as error:
-            self.failure = error
             # Or what is left in the buffer would fail again as Python exits.
             with suppress(OSError):
                 os.dup2(os.open(os.devnull, os.O_WRONLY), self._stream.fileno())
-            if self._is_vital:
+            if self._failures is not None:
+                self._failures.append(error)
                 raise _OutputLostError from error
 
 
@@ -50,11 +59,9 @@ class _GuardedStream:
 def guarded_streams() -> Iterator[None]:
     """Exit with 1 if results cannot be written. Losing progress or warnings stops nothing."""
     streams = sys.stdout, sys.stderr
-    # A stream is None if the process was started with it closed.
-    results, messages = (
-        _GuardedStream(stream or os.fdopen(os.open(os.devnull, os.O_WRONLY), "w"), is_vital=vital)
-        for stream, vital in zip(streams, (True, False), strict=True)
-    )
+    failures: list[OSError] = []
+    results = _GuardedStream(_prepared(sys.stdout), failures)
+    messages = _GuardedStream(_prepared(sys.stderr), None)
     sys.stdout, sys.stderr = results, messages
     try:
         yield
@@ -62,33 +69,54 @@ def guarded_streams() -> Iterator[None]:
         with suppress(_OutputLostError):
             results.flush()
         sys.stdout, sys.stderr = streams
-        # A reader that closes its pipe, as `head` does, has all that it wants.
-        if results.failure and not isinstance(results.failure, BrokenPipeError):
-            messages.write(
-                f"error: standard output: cannot write ({results.failure.strerror}). "
-                "Free some space, or send the output elsewhere.\n"
-            )
+        if failures:
+            from profilemaker.formats.system import is_closed_pipe
+
+            # A reader that closes its pipe, as `head` does, has all that it wants.
+            if not is_closed_pipe(failures[0]):
+                messages.write(
+                    f"error: standard output: cannot write ({failures[0].strerror}). "
+                    "Free some space, or send the output elsewhere.\n"
+                )
         messages.flush()
-        if results.failure:
+        if failures:
             sys.exit(1)
 
 
-def _exit_at_once(*_: object) -> None:
-    os._exit(_INTERRUPTED)
+def _prepared(stream: TextIO | None) -> TextIO:
+    """Return a stream that takes any text. It is None if the process started with it closed."""
+    stream = stream or os.fdopen(os.open(os.devnull, os.O_WRONLY), "w")
+    if hasattr(stream, "reconfigure"):
+        # Windows gives a file or a pipe the old code page, which has no Δ and few file names.
+        is_legacy = sys.platform == "win32" and not os.environ.get("PYTHONIOENCODING")
+        codecs.register_error("plainer", _plainer)
+        stream.reconfigure(encoding="utf-8" if is_legacy else None, errors="plainer")
+    return stream
+
+
+def _plainer(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeEncodeError)
+    missing = error.object[error.start : error.end]
+    return "".join(_PLAINER.get(each, "?") for each in missing), error.end
+
+
+def _exit_at_once(number: int, _: object) -> None:
+    os._exit(_SIGNALLED + number)
 
 
 @contextmanager
 def _handling_interrupts(handler: Callable[..., None]) -> Iterator[None]:
-    """Use a handler for Ctrl-C, unless it is ignored, or this is not the main thread."""
-    usual, is_ours = signal.default_int_handler, False
-    if signal.getsignal(signal.SIGINT) is usual:
-        with suppress(ValueError):
-            is_ours = signal.signal(signal.SIGINT, handler) is usual
+    """Use a handler for each stopping signal that is not ignored, if this is the main thread."""
+    usual = {}
+    with suppress(ValueError):
+        for number in _STOPPING_SIGNALS:
+            if signal.getsignal(number) in (signal.default_int_handler, signal.SIG_DFL):
+                usual[number] = signal.signal(number, handler)
     try:
         yield
     finally:
-        if is_ours:
-            signal.signal(signal.SIGINT, usual)
+        for number, earlier in usual.items():
+            signal.signal(number, earlier)
 
 
 @contextmanager
@@ -102,12 +130,11 @@ def interrupts_exiting() -> Iterator[None]:
 
 @contextmanager
 def interrupts_unwinding() -> Iterator[None]:
-    """Let Ctrl-C raise KeyboardInterrupt, whatever an interrupted import turns that into."""
-    interrupted = False
+    """Let a stopping signal raise KeyboardInterrupt, whatever an import then turns that into."""
+    received: list[int] = []
 
-    def interrupt(*_: object) -> None:
-        nonlocal interrupted
-        interrupted = True
+    def interrupt(number: int, _: object) -> None:
+        received.append(number)
         raise KeyboardInterrupt
 
     def unraisable(failure: "sys.UnraisableHookArgs") -> None:
@@ -115,7 +142,7 @@ def interrupts_unwinding() -> Iterator[None]:
         if failure.exc_type is KeyboardInterrupt:
             from threading import Timer
 
-            again = Timer(0.01, signal.raise_signal, [signal.SIGINT])
+            again = Timer(0.01, signal.raise_signal, received[-1:] or [signal.SIGINT])
             again.daemon = True
             again.start()
         else:
@@ -125,9 +152,9 @@ def interrupts_unwinding() -> Iterator[None]:
     try:
         with _handling_interrupts(interrupt):
             yield
-    except Exception:
-        if interrupted:
-            raise KeyboardInterrupt from None
+    except BaseException:
+        if received:
+            sys.exit(_SIGNALLED + received[0])
         raise
     finally:
         sys.unraisablehook = usual_hook

@@ -13,6 +13,7 @@ from profilemaker.cli.options import (
     parse_corners,
 )
 from profilemaker.cli.printing import print_json, print_line, print_replaced, print_warnings
+from profilemaker.cli.summary import target_files
 
 
 def command(
@@ -39,7 +40,7 @@ def command(
     from profilemaker.workflows.read import read
 
     target = read(
-        files,
+        target_files(files),
         output=output,
         chart=chart,
         corners=parse_corners(corners),
@@ -54,6 +55,7 @@ def command(
                 "readings": output,
                 "chart": target.chart,
                 "placement": target.placement,
+                "corners": target.corners,
                 "patches": len(readings.names),
                 "clipped": int(readings.clipped.any(axis=1).sum()),
                 "reference": readings.reference,

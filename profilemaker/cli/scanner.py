@@ -16,7 +16,7 @@ from profilemaker.cli.printing import (
     print_warnings,
     showing_progress,
 )
-from profilemaker.cli.summary import errors_text
+from profilemaker.cli.summary import errors_text, target_files
 
 
 def command(
@@ -83,7 +83,7 @@ def command(
 
     with showing_progress() as progress:
         result = fit_scanner(
-            *targets,
+            *target_files(targets),
             output=output,
             name=name,
             target=options.target_options(context.params),

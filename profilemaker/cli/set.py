@@ -49,7 +49,7 @@ def command(
 
     with showing_progress() as progress:
         result = build_set(
-            *target_files(target),
+            target_files(target),
             output=output,
             media=medium or (),
             illuminants=illuminant or ("D50",),

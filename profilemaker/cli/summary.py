@@ -4,7 +4,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from profilemaker.aliases import StrPath
 from profilemaker.cli.printing import print_line, print_table
+from profilemaker.errors import UsageError
 
 if TYPE_CHECKING:
     from profilemaker.assessment.result import BuildResult
@@ -14,9 +16,16 @@ if TYPE_CHECKING:
 _NOTABLE_LOSS = 0.2  # ΔE00
 
 
-def target_files(target: Sequence[str] | None) -> tuple[Sequence[str]]:
-    """Return a TARGET's files as one argument, `scan`, in which the reference is found."""
-    return (target or (),)
+def target_files(target: Sequence[str] | None) -> list[StrPath]:
+    """Return a TARGET's files, among which the reference is found. `-` is standard input."""
+    if "-" not in (files := list(target or ())):
+        return [*files]
+    from profilemaker.formats.text import OpenFile
+    from profilemaker.workflows.pipes import PIPE, STANDARD_INPUT, standard_input
+
+    if files.count(PIPE) > 1:
+        raise UsageError("-: standard input is one file. Give it once.")
+    return [OpenFile(standard_input(), STANDARD_INPUT) if each == PIPE else each for each in files]
 
 
 def errors_text(errors: "ErrorSummary") -> str:

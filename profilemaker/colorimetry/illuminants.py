@@ -1,7 +1,6 @@
 """Illuminants and observers by name. colour-science is imported only for the rarer ones."""
 
 import re
-import warnings
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from profilemaker.aliases import Array
 from profilemaker.colorimetry.grid import fold
 from profilemaker.colorimetry.viewing import TABULATED, Viewing
 from profilemaker.errors import InputError, UsageError
+from profilemaker.quiet import libraries_silenced
 
 FINE_WAVELENGTHS: Array = np.arange(360.0, 781.0)
 
@@ -100,8 +100,8 @@ def _at_one_nanometre(wavelengths: Array, power: Array) -> Array:
 
 
 def _colour() -> Any:
-    with warnings.catch_warnings(), np.printoptions():  # its import changes how NumPy prints
-        warnings.simplefilter("ignore")  # about optional packages that we do not use
+    # Its import warns of optional packages that we do not use, and changes how NumPy prints.
+    with libraries_silenced(), np.printoptions():
         import colour
 
     return colour

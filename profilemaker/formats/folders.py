@@ -5,13 +5,14 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from io import BytesIO
-from itertools import islice
+from itertools import filterfalse, islice
 from pathlib import Path, PurePosixPath
 
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError
 from profilemaker.formats.limits import MAX_COLLECTION_BYTES, MAX_COLLECTION_FILES, check_limit
 from profilemaker.formats.signatures import SIGNATURE_BYTES, content_kind, file_kind
+from profilemaker.formats.system import is_hidden, is_link
 from profilemaker.formats.tables.archives import is_document, open_member
 from profilemaker.formats.text import cut_short, is_folder, opened
 
@@ -55,8 +56,9 @@ def _is_workbook(archive: zipfile.ZipFile) -> bool:
 
 def _walk(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (Path(parent, name) for name in sorted(names) if not name.startswith("."))
+        inside = (Path(parent, name) for name in sorted(folders))
+        folders[:] = [each.name for each in inside if not is_hidden(each) and not is_link(each)]
+        yield from filterfalse(is_hidden, (Path(parent, name) for name in sorted(names)))
 
 
 def _may_be_table(path: Path) -> bool:

@@ -1,21 +1,28 @@
 """Writing files atomically, one or several together, and never over an input."""
 
+import errno
 import os
 import re
-import stat
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import IO, Any
 
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError
+from profilemaker.formats import system
+from profilemaker.formats.claims import claimed, remove_unfinished, unfinished_path
+from profilemaker.formats.text import in_use
 
 _NAME_BYTES = 240  # file systems allow 255
+# Windows' limit of 259 for a file, less what the hidden names add to the output's.
+_LONG_PATH = 230
 
 
-def check_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Path:
+def check_output(path: StrPath, inputs: Iterable[StrPath | IO[Any] | None] = ()) -> Path:
     """Refuse, before any work is done, an output that is an input or has no place to go."""
     output = Path(path)
+    check_name(path)
     with writing(path):
         if output.is_dir():
             raise InputError(
@@ -32,25 +39,30 @@ def check_output(path: StrPath, inputs: Iterable[StrPath | None] = ()) -> Path:
                 f"{path}: this is not a regular file. Choose another output name.",
                 code="bad-output-name",
             )
-    for source in inputs:
-        with suppress(OSError):
-            if source is not None and output.samefile(source):
-                raise InputError(
-                    f"{path}: this is also an input. Choose another output name.",
-                    code="output-is-input",
-                )
+    if any(_is_output(source, output) for source in inputs if source is not None):
+        raise InputError(
+            f"{path}: this is also an input. Choose another output name.", code="output-is-input"
+        )
     return output
+
+
+def _is_output(source: StrPath | IO[Any], output: Path) -> bool:
+    if isinstance(source, str | os.PathLike):
+        return system.is_same_file(output, source)
+    return system.is_open_as(source, output)
+
+
+def check_name(path: StrPath) -> None:
+    """Refuse a name that this system cannot give a file or a folder."""
+    if problem := system.name_problem(path):
+        raise InputError(f"{path}: {problem}. Choose another name.", code="bad-output-name")
 
 
 def make_folder(folder: Path) -> None:
     """Create a folder for outputs, with its parents."""
-    try:
+    check_name(folder)
+    with writing(folder, "make this folder"):
         folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"{folder}: cannot make this folder ({error.strerror}). Choose another place.",
-            code="cannot-write",
-        ) from error
 
 
 def slug(name: str, length: int = 80) -> str:
@@ -59,38 +71,47 @@ def slug(name: str, length: int = 80) -> str:
     return whole.encode()[:_NAME_BYTES].decode(errors="ignore") or "unnamed"
 
 
-def is_write_protected(path: Path) -> bool:
-    """Whether a file exists and is marked read-only, which stops neither a rename nor root."""
-    with suppress(OSError):
-        return not (path.stat().st_mode & stat.S_IWUSR and os.access(path, os.W_OK))
-    return False
+@contextmanager
+def claiming(outputs: Sequence[StrPath], *, wait: bool = True) -> Iterator[None]:
+    """Have these outputs to oneself, from looking at what has their names until they are written.
+
+    Unless told to `wait`, raise ClaimedError if another run has one.
+    """
+    with ExitStack() as held:
+        with writing(", ".join(map(str, outputs[-1:]))):
+            held.enter_context(claimed(map(Path, outputs), wait=wait))
+        yield
 
 
 @contextmanager
-def atomic_path(path: StrPath) -> Iterator[Path]:
+def atomic_path(path: StrPath, last_look: Callable[[], None] = lambda: None) -> Iterator[Path]:
     """Yield a hidden temporary path, which takes the final name if the block ends well."""
-    with atomic_paths([path]) as (temporary,), writing(path):
+    with atomic_paths([path], last_look) as (temporary,), writing(path):
         yield temporary
 
 
 @contextmanager
-def atomic_paths(paths: Sequence[StrPath]) -> Iterator[list[Path]]:
-    """As `atomic_path`, for files that take their names together or not at all."""
+def atomic_paths(paths: Sequence[StrPath], last_look: Callable[[], None]) -> Iterator[list[Path]]:
+    """As `atomic_path`, for files that take their names together or not at all.
+
+    Call it while `claiming` them. `last_look` may raise, just before the first takes its name.
+    """
     outputs = [check_output(path).resolve() for path in paths]
-    temporaries = [_hidden_name(output) for output in outputs]
+    temporaries = [unfinished_path(output) for output in outputs]
     earlier: dict[Path, Path | None] = {}  # where each replaced file is kept meanwhile
     try:
         yield temporaries
         for path, temporary in zip(paths, temporaries, strict=True):
-            with writing(path), temporary.open("rb+") as written:
-                os.fsync(written.fileno())
+            with writing(path):
+                _flush(temporary)
+        last_look()
         for path, temporary, output in zip(paths, temporaries, outputs, strict=True):
             with writing(path):
                 if len(outputs) > 1:
-                    kept = earlier[output] = _hidden_name(output) if output.exists() else None
+                    kept = earlier[output] = unfinished_path(output) if output.exists() else None
                     if kept:
                         _keep(output, kept)
-                temporary.replace(output)
+                system.replace_file(temporary, output)
     except BaseException:
         for output in list(earlier):
             _put_back(earlier.pop(output), output)
@@ -98,44 +119,65 @@ def atomic_paths(paths: Sequence[StrPath]) -> Iterator[list[Path]]:
     finally:
         for leftover in filter(None, (*temporaries, *earlier.values())):
             with suppress(OSError):
-                leftover.unlink()
+                system.remove_file(leftover)
 
 
 @contextmanager
-def writing(path: StrPath) -> Iterator[None]:
+def writing(path: StrPath, action: str = "write") -> Iterator[None]:
     """Report the system's errors as a failure to write this output."""
     try:
         yield
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot write ({error.strerror or error}). Choose another place.",
-            code="cannot-write",
-        ) from error
+        raise cannot_write(path, error, action) from error
+
+
+def cannot_write(path: StrPath, error: OSError, action: str = "write") -> InputError:
+    """Return the error for one of the system's, with the way out that suits its cause."""
+    if system.is_in_use(path, error):
+        return in_use(path)
+    failure = f"{path}: cannot {action} ({error.strerror or error})."
+    if error.errno in (errno.ENOSPC, errno.EDQUOT):
+        return InputError(f"{failure} Free some space, or choose another place.", code="disk-full")
+    is_too_long = system.IS_WINDOWS and len(os.path.abspath(path)) > _LONG_PATH  # noqa: PTH100
+    if error.errno == errno.ENAMETOOLONG or (error.errno == errno.ENOENT and is_too_long):
+        return InputError(
+            f"{path}: cannot {action}, as the name is too long. Choose a shorter name or folder.",
+            code="bad-output-name",
+        )
+    return InputError(f"{failure} Choose another place.", code="cannot-write")
 
 
 def write_atomically(path: StrPath, content: bytes | str) -> None:
     """Write bytes, or text as UTF-8, so that the file is either whole or as it was."""
-    with atomic_path(path) as temporary:
+    remove_unfinished([check_output(path)])
+    with claiming([path]), atomic_path(path) as temporary:
         temporary.write_bytes(
             content.encode(errors="replace") if isinstance(content, str) else content
         )
 
 
-def _hidden_name(output: Path) -> Path:
-    return output.with_name(f".{output.name[:50]}.{os.urandom(4).hex()}.part")
+def _flush(path: Path) -> None:
+    with path.open("rb+") as written:
+        try:
+            os.fsync(written.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # as on some network drives
+                raise
 
 
 def _keep(output: Path, kept: Path) -> None:
-    try:
-        kept.hardlink_to(output)
-    except OSError:  # a file system without links
-        output.replace(kept)
+    # Windows cannot remove a second link to a file that is open or read-only.
+    if not system.IS_WINDOWS:
+        with suppress(OSError):  # a file system without links
+            kept.hardlink_to(output)
+            return
+    system.replace_file(output, kept)
 
 
 def _put_back(kept: Path | None, output: Path) -> None:
     with suppress(OSError):
         if kept is None:
             output.unlink()
-        else:
-            kept.replace(output)
+        elif kept.exists():
+            system.replace_file(kept, output)
             kept.unlink()  # a rename between two links to one file leaves both

@@ -12,6 +12,7 @@ from typing import IO, Any, BinaryIO, TypeGuard, cast
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError
 from profilemaker.formats.limits import MAX_FILE_BYTES, check_limit
+from profilemaker.formats.system import is_in_use, is_seekable, name_problem
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -35,12 +36,13 @@ class OpenFile(os.PathLike[str]):
 
     def __init__(self, file: IO[Any], unnamed: str) -> None:
         name = getattr(file, "name", None)
-        self._name = name if isinstance(name, str) else unnamed
+        self.given = file
+        self._name = name if isinstance(name, str) and name != "<stdin>" else unnamed
         try:
             file = getattr(file, "buffer", file)  # we decode text ourselves
-            if file.seekable():
+            if is_seekable(file):
                 file.seek(0)
-            if not (file.seekable() and isinstance(file.read(0), bytes)):
+            if not (is_seekable(file) and isinstance(file.read(0), bytes)):
                 content = file.read()
                 file = BytesIO(content.encode() if isinstance(content, str) else content)
         except (OSError, ValueError) as error:
@@ -63,6 +65,10 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
             path.file.seek(0)
             yield path.file
             return
+        if name_problem(
+            path
+        ):  # Windows would open a device, or call a pattern an "invalid argument"
+            raise FileNotFoundError
         if Path(path).is_dir():
             raise InputError(f"{path}: this is a folder. Give a file.", code="not-a-file")
         with Path(path).open("rb") as file:
@@ -72,10 +78,20 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
             f"{path}: no such file. Check the name and the folder.", code="file-not-found"
         ) from error
     except OSError as error:
+        if is_in_use(path, error):
+            raise in_use(path) from error
         raise InputError(
             f"{path}: cannot read ({error.strerror or error}). Check the file and its permissions.",
             code="cannot-read",
         ) from error
+
+
+def in_use(path: StrPath) -> InputError:
+    """Return the error for a file that another program keeps to itself."""
+    return InputError(
+        f"{path}: this file is open in another program. Close it there, and try again.",
+        code="file-in-use",
+    )
 
 
 def is_folder(given: object) -> TypeGuard[StrPath]:

@@ -40,8 +40,21 @@ SPACES = {
     "display-p3": _Space(
         "Display P3", ((0.680, 0.320), (0.265, 0.690), (0.150, 0.060)), _D65, _SRGB_CURVE
     ),
+    # ISO/TS 22028-4. Its values are L* / 100.
+    "ecirgb-v2": _Space(
+        "Compatible with eciRGB v2",
+        ((0.67, 0.33), (0.21, 0.71), (0.14, 0.08)),
+        (0.3457, 0.3585),
+        tags.power_curve(3, 1 / 1.16, 0.16 / 1.16, 2700 / 24389, 0.08),
+    ),
 }
-_OTHER_NAMES = {"adobe": "adobe-rgb", "prophotorgb": "prophoto", "p3": "display-p3"}
+_OTHER_NAMES = {
+    "adobe": "adobe-rgb",
+    "prophotorgb": "prophoto",
+    "p3": "display-p3",
+    "ecirgb": "ecirgb-v2",
+    "eci": "ecirgb-v2",
+}
 # A fixed date, so that a space's profile is always the same file. The first release's differs,
 # which tells its images, some of which never had a stamp, from those that have lost theirs.
 _CREATED, FIRST_CREATED = datetime(2026, 1, 2), datetime(2026, 1, 1)

@@ -5,14 +5,17 @@ import os
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeAlias
+from typing import IO, Any, TypeAlias
 
 from profilemaker.aliases import StrPath
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, UsageError, check_type
-from profilemaker.formats.output import atomic_paths, check_output, is_write_protected, writing
+from profilemaker.formats.claims import remove_unfinished
+from profilemaker.formats.output import atomic_paths, check_output, claiming, writing
 from profilemaker.formats.seals import attach_digest
+from profilemaker.formats.system import folded, is_write_protected
+from profilemaker.formats.text import OpenFile
 from profilemaker.outputs.kinds import OVERLAY, Kind
 
 Content: TypeAlias = bytes | str | Iterable[bytes]
@@ -29,33 +32,40 @@ class Outputs:
 
     def write(self, contents: Mapping[StrPath, Content]) -> tuple[str, ...]:
         """Write all of these files or none, and return the names of those that were replaced."""
-        with atomic_paths(list(contents)) as temporaries:
+
+        def last_look() -> None:
+            for name in contents:  # the work took time, in which a file may have changed
+                _check_replacement(name, self.kinds[Path(name)], self.overwrite)
+            replaced.extend(str(name) for name in contents if Path(name).exists())
+
+        replaced: list[str] = []
+        remove_unfinished(map(Path, contents))
+        with claiming(list(contents)), atomic_paths(list(contents), last_look) as temporaries:
             for (name, content), temporary in zip(contents.items(), temporaries, strict=True):
                 with writing(name):
                     _fill(temporary, content, self.kinds[Path(name)])
-            for name in contents:  # the work took time, in which a file may have changed
-                _check_replacement(name, self.kinds[Path(name)], self.overwrite)
-            return tuple(str(name) for name in contents if Path(name).exists())
+        return tuple(replaced)
 
 
 def check_outputs(
     outputs: Sequence[tuple[StrPath | None, Kind]],
-    inputs: Iterable[object] = (),
+    inputs: Sequence[object] = (),
     *,
     overwrite: bool,
 ) -> Outputs:
     """Refuse an output that is an input or another output, has no place, or would lose work."""
-    sources = files_behind(inputs)
+    sources: list[StrPath | IO[Any]] = [*files_behind(inputs)]
+    sources += [each.given for each in inputs if isinstance(each, OpenFile)]
     kinds: dict[Path, Kind] = {}
-    seen: set[Path] = set()
+    seen: set[str] = set()
     for output, kind in outputs:
         if output is None:
             continue
         check_type("--output", output, str | os.PathLike, "a path")
         path = check_output(output, sources)
-        if path.resolve() in seen:
+        if folded(path.resolve()) in seen:
             raise UsageError(f"{output}: this is given for two outputs. Choose another name.")
-        seen.add(path.resolve())
+        seen.add(folded(path.resolve()))
         _check_replacement(output, kind, overwrite)
         if kind is OVERLAY and path.suffix.lower() in _OTHER_IMAGE_SUFFIXES:
             raise UsageError(f"{output}: an overlay is a PNG. Give a name ending in .png.")
@@ -79,23 +89,27 @@ def files_behind(inputs: Iterable[object]) -> tuple[Path, ...]:
     return tuple(files)
 
 
+def would_lose_work(output: StrPath, objection: str, code: str) -> InputError:
+    """Return the error for a file that is replaced only if the user insists."""
+    return InputError(
+        f"{output}: this file {objection}. Choose another output name, or give --overwrite.",
+        code=code,
+    )
+
+
 def _check_replacement(name: StrPath, kind: Kind, overwrite: bool) -> None:
-    if not overwrite and (objection := _objection(Path(name), kind)):
-        raise InputError(
-            f"{name}: this file {objection}. Choose another output name, or give --overwrite.",
-            code="output-exists",
-        )
-
-
-def _objection(path: Path, kind: Kind) -> str | None:
     """The usual way to lose a scan is to forget the output's name: `-o scan.tif readings.ti3`."""
+    path = Path(name)
+    if overwrite:
+        return
     if is_write_protected(path):
-        return "is write-protected"
+        raise would_lose_work(name, "is write-protected", code="output-protected")
     if not path.exists() or not path.stat().st_size:
-        return None
+        return
     if not kind.recognises(path):
-        return f"exists and is not {kind.title}"
-    return "was edited after it was written" if kind.is_edited(path) else None
+        raise would_lose_work(name, f"exists and is not {kind.title}", code="output-exists")
+    if kind.is_edited(path):
+        raise would_lose_work(name, "was edited after it was written", code="output-edited")
 
 
 def _fill(path: Path, content: Content, kind: Kind) -> None:

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from pathlib import Path
+from threading import Lock
 
 import numpy as np
 from jinja2 import Environment, PackageLoader, StrictUndefined
@@ -37,6 +38,7 @@ from profilemaker.stops import stops_text
 # Control characters, and those that would reverse the text after them.
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _TYPICAL_COLOURS = 160
+_DRAWING = Lock()  # Matplotlib is not safe in threads
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +126,8 @@ def negative_page(known: KnownFilm, target: Target, profiles: Sequence[Profile])
         known.calibration.film,
     )
     photographed = next((each for each in entries if each.suits_scan), None)
+    with _DRAWING:
+        curves = negative.characteristic_curves(known)
     return _render(
         "negative.html",
         name=known.name,
@@ -131,7 +135,7 @@ def negative_page(known: KnownFilm, target: Target, profiles: Sequence[Profile])
         target=target,
         entries=entries,
         warnings=[line for profile in profiles for line in profile.result.warnings],
-        curves=negative.characteristic_curves(known),
+        curves=curves,
         gammas=(film.contrast[0] * np.log(10) * known.gamma).tolist(),
         flare=film.flare.mean(),
         is_gamma_stated=known.stated_gamma is not None,
@@ -221,7 +225,8 @@ def _render(template: str, **values: object) -> str:
         number=format,
         stops=stops_text,
     )
-    return environment.get_template(template).render(values)
+    with _DRAWING:
+        return environment.get_template(template).render(values)
 
 
 def _printable(value: object) -> object:

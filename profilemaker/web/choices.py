@@ -103,10 +103,13 @@ def command_line(words: Sequence[str]) -> str:
     """Return a command for this computer's shell."""
     if os.name != "nt":
         return shlex.join(words)
-    return " ".join(
-        word if re.fullmatch(r"[\w./=:-]+", word) else '"' + word.replace('"', '""') + '"'
-        for word in words
-    )
+    return " ".join(word if re.fullmatch(r"[\w./=:-]+", word) else _quoted(word) for word in words)
+
+
+def _quoted(word: str) -> str:
+    """For Command Prompt, which takes %NAME% for a variable even inside quotes."""
+    parts = (re.sub(r'(\\*)("|$)', r"\1\1\2\2", part) for part in word.split("%"))
+    return "^%".join(f'"{part}"' for part in parts)
 
 
 def _corners(given: Any) -> tuple[tuple[str, Corners], ...]:

@@ -1,7 +1,6 @@
 """The addresses that the page uses. All but the page itself belong to one tab."""
 
 import json
-import shutil
 import traceback
 from collections.abc import Awaitable, Callable
 from concurrent.futures import CancelledError
@@ -18,6 +17,7 @@ from starlette.responses import JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 
 from profilemaker import InputError, UsageError, __version__
+from profilemaker.formats.scratch import remove_folder
 from profilemaker.web.answers import ANSWERS, Json, described, estimate
 from profilemaker.web.choices import MOST_NAME_LETTERS, Choices, parse_choices
 from profilemaker.web.controls import CONTROLS, PROGRAMS
@@ -135,7 +135,7 @@ async def _upload(request: Request, tabs: Tabs, workspace: Workspace) -> Respons
         await store(request.stream(), path, int(request.headers.get("content-length", 0)))
         kind = await tabs.run(partial(kind_of, path, query.get("purpose", "target")))
     except BaseException:
-        shutil.rmtree(path.parent, ignore_errors=True)
+        remove_folder(path.parent)
         raise
     return JSONResponse(await tabs.run(lambda: described(workspace.add(path, kind))))
 

@@ -1,23 +1,28 @@
 """The server's life: a socket on loopback, and a folder of uploads that goes when it stops."""
 
-import os
+import asyncio
+import errno
 import secrets
 import signal
 import socket
+import sys
 from collections.abc import Callable
 from contextlib import closing
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import uvicorn
 
 from profilemaker.errors import InputError
+from profilemaker.formats.scratch import scratch_folder
 from profilemaker.web.guard import LOOPBACK, Guard
 from profilemaker.web.routes import make_app
 from profilemaker.web.tabs import Tabs
 
 # Closing the terminal's window sends SIGHUP, or on Windows SIGBREAK.
 _STOPPING_SIGNALS = ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK")
+_PORT_PROBLEMS: dict[int | None, str] = {
+    errno.EADDRINUSE: "the port is in use by another program",
+    errno.EACCES: "the port is reserved, or in use by another program",
+}
 
 
 def serve(port: int, announce: Callable[[str], None]) -> None:
@@ -29,15 +34,14 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
     token = secrets.token_urlsafe(24)
     with (
         _listening(port) as listener,
-        TemporaryDirectory(prefix="profilemaker-", ignore_cleanup_errors=True) as folder,
-        closing(Tabs(Path(folder))) as tabs,
+        scratch_folder() as folder,
+        closing(Tabs(folder)) as tabs,
     ):
         port = listener.getsockname()[1]
         config = uvicorn.Config(
             Guard(make_app(tabs, token, stop), token, port),
             http="h11",
             ws="none",
-            loop="asyncio",
             lifespan="off",
             log_config=None,
             log_level="critical",  # the routes report their own failures
@@ -52,15 +56,23 @@ def serve(port: int, announce: Callable[[str], None]) -> None:
             ):
                 signal.signal(number, stop)
         announce(f"http://{LOOPBACK}:{port}/{token}/")
-        server.run([listener])
+        # Windows' usual loop stops listening if a browser drops a connection (CPython issue 93821).
+        with asyncio.Runner(loop_factory=asyncio.SelectorEventLoop) as runner:
+            runner.run(server.serve([listener]))
+    if folder.exists():
+        print(
+            f"warning: {folder}: the uploads there cannot be deleted yet. The next start does so.",
+            file=sys.stderr,
+        )
 
 
 def _listening(port: int) -> socket.socket:
     try:
         listener = socket.create_server((LOOPBACK, port))
     except OSError as error:
+        cause = _PORT_PROBLEMS.get(error.errno, error.strerror)
         raise InputError(
-            f"--port {port}: cannot listen there ({os.strerror(error.errno or 0)}). "
+            f"--port {port}: cannot listen there ({cause}). "
             "Leave the option out to take a free port.",
             code="port-unavailable",
         ) from error

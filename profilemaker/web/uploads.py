@@ -1,6 +1,5 @@
 """Files from the browser: streamed to disk, and told apart by their content."""
 
-import os
 import re
 from collections.abc import AsyncIterator
 from dataclasses import dataclass
@@ -10,6 +9,7 @@ from typing import Literal, TypeAlias
 from profilemaker import InputError, load_medium
 from profilemaker.formats.images.reading import open_image
 from profilemaker.formats.signatures import IMAGE_KINDS, file_kind
+from profilemaker.formats.system import IS_WINDOWS, allowed_name
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.workflows.inputs.target_files import holds_references, read_readings
 
@@ -19,8 +19,7 @@ MAX_UPLOADS = 200  # in one tab
 Kind: TypeAlias = Literal["scan", "readings", "reference", "chart", "photograph", "medium"]
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
-_NOT_ON_WINDOWS = re.compile(r'[<>:"|?*]|[. ]$|^(?=(?:con|prn|aux|nul|com\d|lpt\d)\b)', re.I)
-_MOST_NAME_BYTES = 240
+_MOST_NAME_BYTES = 100 if IS_WINDOWS else 240  # there, a whole path has 259 characters
 _OTHER_PICTURES = ("PDF", "Photoshop", "HEIF", "camera raw")
 
 
@@ -42,10 +41,8 @@ class Upload:
 def safe_name(given: str) -> str:
     """Return a name for a file within one folder, as near to the given one as may be."""
     name = _UNPRINTABLE.sub(" ", re.split(r"[/\\]", given)[-1])
-    if os.name == "nt":
-        name = _NOT_ON_WINDOWS.sub("_", name)
     name = name.encode()[-_MOST_NAME_BYTES:].decode(errors="ignore")
-    return name if name.strip(". ") else "unnamed"
+    return allowed_name(name) if name.strip(". ") else "unnamed"
 
 
 async def store(chunks: AsyncIterator[bytes], path: Path, declared_size: int) -> None:

@@ -19,6 +19,7 @@ from profilemaker import (
     read,
 )
 from profilemaker.aliases import Progress
+from profilemaker.formats.scratch import remove_folder
 from profilemaker.progress import no_progress
 from profilemaker.web.choices import Choices, Corners
 from profilemaker.web.previews import Preview, preview_of
@@ -88,14 +89,14 @@ class Workspace:
         """Delete an upload."""
         if upload := self.uploads.pop(number, None):
             if self._study and upload.path in self._study.files:
-                self._forget_study()  # it may have the file open
-            shutil.rmtree(upload.path.parent, ignore_errors=True)
+                self._forget_study()
+            remove_folder(upload.path.parent)
 
     def clear(self) -> None:
         """Delete everything."""
         self.uploads, self._preview = {}, None
         self._forget_study()
-        shutil.rmtree(self.folder, ignore_errors=True)
+        remove_folder(self.folder)
 
     def of_kind(self, *kinds: Kind) -> list[Upload]:
         """Return the uploads of some kinds, in the order that they came."""
@@ -171,7 +172,7 @@ class Workspace:
     def _gathered(self, references: list[Path]) -> Path:
         """Return a folder of them, from which the best is chosen. Messages use its name."""
         folder = self.folder / "0" / "your files"
-        shutil.rmtree(folder, ignore_errors=True)
+        remove_folder(folder)
         folder.mkdir(parents=True)
         for path in references:
             is_taken = (folder / path.name).exists()

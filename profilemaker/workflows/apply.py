@@ -1,19 +1,17 @@
 """Converting scans with their profile, or only embedding it."""
 
-import hashlib
 import os
-from collections.abc import Callable, Sequence
+from collections import deque
+from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Literal
 
-import imagecodecs
-import numpy as np
-
 from profilemaker.aliases import Progress, StrPath
 from profilemaker.errors import InputError, Notice, UsageError, Warned
-from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
+from profilemaker.formats.claims import ClaimedError, remove_unfinished
+from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import open_image
 from profilemaker.formats.images.stamps import could_be_unstamped_output, is_edited, read_stamp
 from profilemaker.formats.images.strips import open_pages
@@ -23,29 +21,21 @@ from profilemaker.formats.images.writing import (
     without_infrared,
     write_image,
 )
-from profilemaker.formats.output import check_output, is_write_protected, make_folder
+from profilemaker.formats.output import check_name, check_output, claiming, make_folder
 from profilemaker.formats.seals import is_broken
-from profilemaker.formats.text import opened
-from profilemaker.icc.engine import DEVICE_CLASSES, INTENTS, Intent, profile_lab
-from profilemaker.icc.reader import describe_profile, read_profile
-from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
+from profilemaker.formats.system import identity, is_write_protected
+from profilemaker.icc.engine import Intent
+from profilemaker.icc.spaces import space_of
 from profilemaker.options import one_or_more
-from profilemaker.pictures.conversion import Conversion
-from profilemaker.pictures.recolour import converted, watched
+from profilemaker.outputs.writing import would_lose_work
+from profilemaker.pictures.recolour import watched
+from profilemaker.pictures.treatment import ALONE, CONVERTED, Treatment, fingerprint, treatment_for
 from profilemaker.profile import Profile, load_profile
 from profilemaker.progress import no_progress
-from profilemaker.workflows.batch import (
-    Job,
-    as_file,
-    is_batch,
-    plan_batch,
-    remove_unfinished,
-)
+from profilemaker.workflows.batch import Job, is_batch, plan_batch
+from profilemaker.workflows.pipes import PIPE, as_file, to_standard_output
 
 _FILE_FORMATS = ("tif", "png", "jpg")
-_CONVERTED = b"converted"
-# In a stamp, in place of the original's fingerprint: a pipe has none, and no batch will ask.
-_ALONE = b"single"
 
 
 @dataclass(frozen=True)
@@ -59,6 +49,7 @@ class AppliedImage(Warned):
         error: Why it failed.
         warnings: Sentences, each with a stable `code`; `warning_codes` lists those.
         replaced: Whether the output took the place of an earlier file.
+        error_code: The stable code of `error`.
     """
 
     image: str
@@ -67,18 +58,7 @@ class AppliedImage(Warned):
     error: str | None = None
     warnings: tuple[Notice, ...] = ()
     replaced: bool = False
-
-
-@dataclass(frozen=True)
-class _Treatment:
-    embedded: bytes
-    conversion: Conversion | None  # none: leave the pixels as they are
-    fingerprint: bytes
-
-    def stamp(self, original: bytes) -> bytes:
-        """Return what marks an output as this treatment of the original with that fingerprint."""
-        action = b"assigned" if self.conversion is None else _CONVERTED
-        return b" ".join([original, action, self.fingerprint])
+    error_code: str | None = None
 
 
 def apply(
@@ -99,11 +79,12 @@ def apply(
         profile: The scanner's profile, or its file.
         images: Files, folders, or "-" for standard input.
         output: A .tif, .png or .jpg file, for which a failure raises InputError. Or a folder: then
-            failures are in the result, and finished outputs are skipped.
-        to: `srgb` (the default), `adobe-rgb`, `prophoto`, `display-p3` or a profile's file.
+            failures are in the result, and finished outputs are skipped. Or "-" for
+            standard output.
+        to: `srgb` (the default), `adobe-rgb`, `prophoto`, `display-p3`, `ecirgb-v2` or a file.
         intent: `relative` (the default), `absolute`, `perceptual` or `saturation`.
         assign: Embed the profile, and leave the pixels as they are.
-        file_format: Of the images in an output folder. By default, their own.
+        file_format: Of the images in an output folder, by default their own; or of standard output.
         overwrite: Also replace files that are write-protected or were edited since `apply` wrote
             them and, in a folder, files that were made from anything else.
         progress: Called with the image's name and the share of all the work that is done.
@@ -116,133 +97,145 @@ def apply(
         'written'
     """
     names = list(one_or_more(images))
-    batch = is_batch(names, output)
-    if file_format and (file_format not in _FILE_FORMATS or not batch):
+    batch, is_piped = is_batch(names, output), os.fspath(output) == PIPE
+    if file_format and (file_format not in _FILE_FORMATS or not (batch or is_piped)):
         raise UsageError("--format is tif, png or jpg, for a folder. A file's name sets its own.")
-    treatment = _treatment(profile, to, intent, assign)
+    if is_piped and not file_format:
+        raise UsageError("-: standard output has no name to set its format. Give --format.")
+    treatment = treatment_for(*load_profile(profile), to, intent, assign)
     report = progress or no_progress
     profiles = [None if isinstance(profile, Profile) else profile, to]
 
-    if not batch:
-        job = Job(os.fspath(names[0]), check_output(output, [*names, *profiles]))
+    if batch:
+        check_name(output)
+        jobs = plan_batch(names, Path(output), file_format and f".{file_format}")
+        return _write_batch(jobs, treatment, profiles, overwrite, report)
+    image = os.fspath(names[0])
+    if is_piped:
+        with to_standard_output(f".{file_format}") as path:
+            result = _write_alone(Job(image, path), treatment, overwrite, report)
+        return [replace(result, output=Path(PIPE))]
+    job = Job(image, check_output(output, [image, *profiles]))
+    return [_write_alone(job, treatment, overwrite, report)]
+
+
+def _write_alone(job: Job, treatment: Treatment, overwrite: bool, report: Progress) -> AppliedImage:
+    found = _state(job.output)
+    remove_unfinished([job.output])
+    with claiming([job.output]):
         if not overwrite:
+            _check_unchanged(job.output, found)
             _check_no_work_is_lost(job.output, treatment)
-        remove_unfinished([job])
-        result = _write(job, treatment, _ALONE, lambda done: report(job.image, done))
-        report(job.image, 1)
-        return [result]
+        result = _write(job, treatment, ALONE, overwrite, lambda done: report(job.image, done))
+    report(job.image, 1)
+    return result
 
-    jobs = plan_batch(names, Path(output), file_format and f".{file_format}")
-    originals = {_identity(path) for path in (*profiles, *(job.image for job in jobs)) if path}
-    remove_unfinished(jobs)
-    results = []
-    for number, job in enumerate(jobs):
 
-        def report_share(done: float, number: int = number) -> None:
-            report(f"{number + 1}/{len(jobs)} {jobs[number].image}", (number + done) / len(jobs))
+def _write_batch(
+    jobs: Sequence[Job],
+    treatment: Treatment,
+    profiles: Sequence[StrPath | None],
+    overwrite: bool,
+    report: Progress,
+) -> list[AppliedImage]:
+    """An output that another run is writing is put off until last, so runs share out the work."""
+    originals = {identity(path) for path in (*profiles, *(job.image for job in jobs)) if path}
+    remove_unfinished(job.output for job in jobs)
+    results: dict[Job, AppliedImage] = {}
+    waiting = deque((job, False) for job in jobs)
+    while waiting:
+        job, is_last_try = waiting.popleft()
+
+        def report_share(done: float, job: Job = job, number: int = len(results)) -> None:
+            report(f"{number + 1}/{len(jobs)} {job.image}", (number + done) / len(jobs))
 
         try:
-            result = _write_in_batch(job, treatment, originals, overwrite, report_share)
+            result = _write_in_batch(
+                job, treatment, originals, report_share, overwrite=overwrite, wait=is_last_try
+            )
+        except ClaimedError:
+            waiting.append((job, True))
+            continue
         except InputError as error:
-            result = AppliedImage(job.image, job.output, "failed", error.with_flags)
-        results.append(replace(result, warnings=result.warnings + job.warnings))
+            result = AppliedImage(
+                job.image, job.output, "failed", error.with_flags, error_code=error.code
+            )
+        results[job] = replace(result, warnings=result.warnings + job.warnings)
         report_share(1)
-    return results
-
-
-def _treatment(
-    profile: StrPath | Profile, to: StrPath | None, intent: Intent | None, assign: bool
-) -> _Treatment:
-    if assign and (to is not None or intent is not None):
-        raise UsageError("--assign converts nothing. Leave out --to and --intent, or --assign.")
-    if intent not in (None, *INTENTS):
-        raise UsageError(f"--intent: {intent!r} is not known. Give one of {', '.join(INTENTS)}.")
-    source, name = load_profile(profile)
-    profile_lab(source, np.eye(3), source=name)
-    if assign:
-        return _Treatment(source, None, _digest(source))
-
-    target = _target_profile("srgb" if to is None else to)
-    conversion = Conversion(source, target, intent or "relative")
-    try:
-        conversion.exact(np.eye(3))
-    except imagecodecs.CmsError as error:
-        raise InputError(
-            f"{to}: colours cannot be converted into this profile, only out of it. "
-            "Give a working-space, display or printer profile.",
-            code="unsuitable-profile",
-        ) from error
-    # So that batches which the first release finished are still skipped.
-    dated = space_profile(space, FIRST_CREATED) if (space := space_of(target)) else target
-    return _Treatment(target, conversion, _digest(source + dated + conversion.intent.encode()))
-
-
-def _target_profile(to: StrPath) -> bytes:
-    if isinstance(to, str) and (name := space_name(to)):
-        return space_profile(name)
-    if str(to) == Path(to).stem and not os.path.lexists(to):
-        raise UsageError(f"--to: {to} is not known. Give {', '.join(SPACES)} or a profile.")
-    target = read_profile(to)
-    facts = describe_profile(target, str(to))
-    if facts["colour_space"] not in COLOUR_CHANNELS or facts["class"] not in DEVICE_CLASSES:
-        raise InputError(
-            f"{to}: this is a {facts['colour_space']} {facts['class']} profile. "
-            "Give an RGB, grey or CMYK one.",
-            code="unsuitable-profile",
-        )
-    return target
+    return [results[job] for job in jobs]
 
 
 def _write_in_batch(
     job: Job,
-    treatment: _Treatment,
-    originals: set[tuple[int, int] | None],
-    overwrite: bool,
+    treatment: Treatment,
+    originals: set[Hashable],
     report: Callable[[float], None],
+    *,
+    overwrite: bool,
+    wait: bool,
 ) -> AppliedImage:
     if job.problem:
-        raise InputError(job.problem, code="name-clash")
-    original = _fingerprint(job.image)
-    if existing := _identity(job.output):
-        if existing in originals:
-            raise InputError(
-                f"{job.output}: this is also an input. Choose another output folder.",
-                code="output-is-input",
-            )
-        if not overwrite:
-            found = read_stamp(job.output)
-            if found == treatment.stamp(original):
-                return AppliedImage(job.image, job.output, "skipped")
-            if not found or found.startswith(_ALONE):
-                raise InputError(
-                    f"{job.output}: another file has this name. Move it, or give --overwrite.",
-                    code="output-exists",
-                )
-            if not found.startswith(original):
-                raise InputError(
-                    f"{job.output}: this was made from another image, or from {job.image} before "
-                    "it changed. Choose another output folder, or give --overwrite.",
-                    code="output-exists",
-                )
-            _check_no_work_is_lost(job.output, treatment)
-    make_folder(job.output.parent)
-    return _write(job, treatment, original, report)
+        raise job.problem
+    original = fingerprint(job.image)
+    if (existing := identity(job.output)) and existing in originals:
+        raise InputError(
+            f"{job.output}: this is also an input. Choose another output folder.",
+            code="output-is-input",
+        )
+
+    def is_done() -> bool:
+        return not overwrite and read_stamp(job.output) == treatment.stamp(original)
+
+    if not is_done():
+        make_folder(job.output.parent)
+        with claiming([job.output], wait=wait):
+            if not is_done():  # by another run, meanwhile
+                if not overwrite and identity(job.output):
+                    _check_is_from(job, original)
+                    _check_no_work_is_lost(job.output, treatment)
+                return _write(job, treatment, original, overwrite, report)
+    return AppliedImage(job.image, job.output, "skipped")
 
 
-def _check_no_work_is_lost(output: Path, treatment: _Treatment) -> None:
+def _check_is_from(job: Job, original: bytes) -> None:
+    found = read_stamp(job.output)
+    if not found or found.startswith(ALONE):
+        raise InputError(
+            f"{job.output}: another file has this name. Move it, or give --overwrite.",
+            code="output-exists",
+        )
+    if not found.startswith(original):
+        raise InputError(
+            f"{job.output}: this was made from another image, or from {job.image} before it "
+            "changed. Choose another output folder, or give --overwrite.",
+            code="output-exists",
+        )
+
+
+def _check_no_work_is_lost(output: Path, treatment: Treatment) -> None:
     if is_write_protected(output):
-        cause = "is write-protected"
-    elif is_edited(output) or _has_lost_its_stamp(output, treatment):
-        cause = "has been edited since `apply` wrote it"
-    else:
-        return
-    raise InputError(
-        f"{output}: this file {cause}. Choose another output, or give --overwrite.",
-        code="output-edited",
-    )
+        raise would_lose_work(output, "is write-protected", code="output-protected")
+    if is_edited(output) or _has_lost_its_stamp(output, treatment):
+        raise would_lose_work(
+            output, "has been edited since `apply` wrote it", code="output-edited"
+        )
 
 
-def _has_lost_its_stamp(output: Path, treatment: _Treatment) -> bool:
+def _check_unchanged(output: Path, found: Hashable) -> None:
+    if _state(output) not in (found, None):
+        raise would_lose_work(
+            output, "was just written by another run or program", code="output-exists"
+        )
+
+
+def _state(path: Path) -> Hashable:
+    with suppress(OSError):
+        state = path.stat()
+        return state.st_ino, state.st_size, state.st_mtime_ns
+    return None
+
+
+def _has_lost_its_stamp(output: Path, treatment: Treatment) -> bool:
     """Editors drop a stamp that they do not know, but they keep the profile."""
     with suppress(InputError), open_image(output) as stored:
         if not (profile := stored.embedded_profile) or read_stamp(output):
@@ -256,21 +249,31 @@ def _has_lost_its_stamp(output: Path, treatment: _Treatment) -> bool:
 
 
 def _write(
-    job: Job, treatment: _Treatment, original: bytes, report: Callable[[float], None]
+    job: Job,
+    treatment: Treatment,
+    original: bytes,
+    overwrite: bool,
+    report: Callable[[float], None],
 ) -> AppliedImage:
+    stamp, found = treatment.stamp(original), _state(job.output)
+
+    def last_look() -> None:
+        """An editor respects no claim, and nor does a run on a drive that has no locks."""
+        if not overwrite:
+            _check_unchanged(job.output, found)
+
     report(0)
-    stamp, replaced = treatment.stamp(original), _identity(job.output) is not None
-    with as_file(job) as image, open_pages(image) as pages:
+    replaced = found is not None
+    with as_file(job.image, job.output) as image, open_pages(image) as pages:
         kind, warnings = output_format(job.output), _converted_before(job.image, pages[0])
         with open_image(image) as stored:
             can_copy = stored.format == kind and stored.can_be_copied
         if treatment.conversion is None and can_copy:
-            copy_with_profile(image, job.output, treatment.embedded, stamp)
+            copy_with_profile(image, job.output, treatment.embedded, stamp, last_look)
             return AppliedImage(job.image, job.output, "written", None, warnings, replaced)
-        pages = [without_infrared(str(image), page, kind) for page in pages]
-        if treatment.conversion is not None:
-            pages = [converted(page, treatment.conversion) for page in pages]
-        elif kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f"):
+        pages = [treatment.applied_to(without_infrared(str(image), page, kind)) for page in pages]
+        is_lossy = kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f")
+        if treatment.conversion is None and is_lossy:
             raise InputError(
                 f"{image}: as a {kind} its pixels would change. Write a TIFF.",
                 code="format-cannot-hold",
@@ -284,13 +287,13 @@ def _write(
             report(done / total)
 
         watched_pages = [watched(page, advance) for page in pages]
-        write_image(job.output, watched_pages, treatment.embedded, stamp)
+        write_image(job.output, watched_pages, treatment.embedded, stamp, last_look)
     warnings += tuple(warning for page in pages for warning in page.warnings)
     return AppliedImage(job.image, job.output, "written", None, warnings, replaced)
 
 
 def _converted_before(image: str, page: Page) -> tuple[Notice, ...]:
-    if _CONVERTED not in page.metadata.stamp.split():
+    if CONVERTED not in page.metadata.stamp.split():
         return ()
     return (
         Notice(
@@ -299,28 +302,3 @@ def _converted_before(image: str, page: Page) -> tuple[Notice, ...]:
             "describes it. Use the original scan.",
         ),
     )
-
-
-def _identity(path: StrPath) -> tuple[int, int] | None:
-    """What is the same under every name of a file; none if there is no such file."""
-    with suppress(OSError):
-        state = Path(path).stat()
-        return state.st_dev, state.st_ino
-    return None
-
-
-def _fingerprint(image: str) -> bytes:
-    """The size, the time and some bytes from the middle: hashing all would slow a resumed batch."""
-    if os.path.exists(image) and not os.path.isfile(image):  # noqa: PTH110, PTH113
-        raise InputError(
-            f"{image}: this is not a regular file. Give it alone, with -o FILE.tif.",
-            code="not-a-file",
-        )
-    with opened(image) as file:
-        state = os.fstat(file.fileno())
-        file.seek(state.st_size // 2)
-        return _digest(f"{state.st_size} {state.st_mtime_ns} ".encode() + file.read(65536))
-
-
-def _digest(content: bytes) -> bytes:
-    return hashlib.sha256(content).hexdigest()[:32].encode()

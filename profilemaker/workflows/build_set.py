@@ -9,7 +9,8 @@ from pathlib import Path
 from profilemaker.aliases import Progress, StrPath
 from profilemaker.assessment.result import BuildResult
 from profilemaker.errors import InputError, UsageError, with_codes
-from profilemaker.formats.output import make_folder, slug
+from profilemaker.formats.output import check_name, make_folder, slug
+from profilemaker.formats.system import folded, is_same_file
 from profilemaker.formats.text import opened
 from profilemaker.media.medium import Medium
 from profilemaker.options import (
@@ -86,6 +87,7 @@ def build_set(
     if output is None:
         raise UsageError("--output: give a folder, or use `Characterisation.profiles`.")
     folder, wanted, lights = Path(output), one_or_more(media), one_or_more(illuminants)
+    check_name(output)
     if folder.exists() and not folder.is_dir():
         raise InputError(
             f"{output}: this is a file. Give a folder for the profiles.", code="bad-output-name"
@@ -130,7 +132,12 @@ def build_set(
         files = profile_files(known, profiles, overlay, report, progress)
         names = [(result.profile, PROFILE) for result in results]
         outputs = check_outputs([*names, *others], inputs, overwrite=overwrite)
-        replaced = outputs.write(files | {index: index_text(index, results, overwrite=overwrite)})
+
+        def listing() -> Iterator[bytes]:
+            """Read the index only once it is ours: another run may be adding to it."""
+            yield index_text(index, results, overwrite=overwrite).encode()
+
+        replaced = outputs.write(files | {index: listing()})
     progress(*DONE)
     results = [replace(r, replaced=(r.profile,)) if r.profile in replaced else r for r in results]
     return SetResult(str(index), tuple(results), replaced)
@@ -161,7 +168,7 @@ def file_name(profile: Profile) -> str:
 
 
 def _check_distinct(flag: str, names: Sequence[str], shorten: Callable[[str], str] = slug) -> None:
-    slugs = [shorten(name).casefold() for name in names]
+    slugs = [folded(shorten(name)) for name in names]
     for name, short in zip(names, slugs, strict=True):
         if slugs.count(short) > 1:
             raise UsageError(
@@ -174,6 +181,10 @@ def index_text(index: Path, results: Sequence[BuildResult], *, overwrite: bool) 
     entries = _earlier_entries(index, overwrite)
     for result in results:
         name = Path(result.profile).name
+        # On Windows and macOS, prints.icc replaces Prints.icc.
+        for earlier in [each for each in entries if each != name and folded(each) == folded(name)]:
+            if is_same_file(index.parent / earlier, index.parent / name):
+                del entries[earlier]
         entries[name] = with_codes(asdict(replace(result, profile=name)))
     listing = {"format": "profilemaker-set", "version": _VERSION, "profiles": [*entries.values()]}
     return json.dumps(listing, indent=1) + "\n"

@@ -1,17 +1,32 @@
 """Checking any RGB input profile on a target."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 from math import inf
 
+import numpy as np
+
 from profilemaker.aliases import StrPath
-from profilemaker.assessment.checking import CheckResult, check_profile
-from profilemaker.charts.pages import by_date, date_of, shown_together, sittings
+from profilemaker.assessment.checking import (
+    CheckResult,
+    FailedScan,
+    Trial,
+    check_polarity,
+    check_profiles,
+)
+from profilemaker.charts.pages import by_date, shown_together, sittings
+from profilemaker.charts.target import Target
 from profilemaker.colorimetry.illuminants import observer_degrees
 from profilemaker.colorimetry.viewing import Viewing
-from profilemaker.errors import UsageError
+from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.formats.images.reading import is_image
+from profilemaker.formats.images.xmp import read_record
+from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
-from profilemaker.labels import ILLUMINANT, OBSERVER, recorded_viewing
+from profilemaker.labels import ILLUMINANT, IN_XMP, OBSERVER, recorded_viewing
+from profilemaker.options import one_or_more
 from profilemaker.outputs.kinds import OVERLAY, REPORT
 from profilemaker.outputs.writing import check_outputs, overlay_file
 from profilemaker.profile import Profile, load_profile
@@ -26,7 +41,7 @@ from profilemaker.workflows.inputs.target import (
 
 
 def check(
-    profile: StrPath | Profile,
+    profile: StrPath | Profile | None,
     scan: ScanInput,
     reference: ReferenceInput | None = None,
     *,
@@ -42,9 +57,11 @@ def check(
     """Compare a profile's colours with a target's.
 
     Args:
-        profile: Any RGB input profile's file, or a `Profile`.
+        profile: Any RGB input profile's file, or a `Profile`. With None, each scan is judged by the
+            profile that is embedded in it; `check(image, reference)` is short for that.
         scan, reference: The target, as for `characterise`. Several scans are checked one by one,
-            and the pages of a chart together.
+            and the pages of a chart together. One that cannot be is in the result's `failed`,
+            unless none can.
         illuminant, observer: By default those that the profile records, or else D50 and "2".
         chart, corners: As in `TargetOptions`.
         overlay, report, overwrite: As for `build`.
@@ -65,18 +82,79 @@ def check(
         [profile, *input_files(scan, reference, chart), illuminant],
         overwrite=overwrite,
     )
-    data, source = load_profile(profile)
-    viewing = _viewing(describe_profile(data, source)["metadata"], illuminant, observer)
-    targets = by_date(sittings(load_each((scan, reference), chart=chart, corners=corners)))
-    scans = [(each.readings, date_of(each.readings)) for each in targets]
-    checked = check_profile(data, source, scans, viewing, max_error)
-    target = targets[-1]
+    images: list[StrPath] = []
+    if isinstance(profile, str | os.PathLike) and is_image(profile):
+        images.append(profile)
+        profile = None
+    given = None if profile is None else _usable(*load_profile(profile))
+
+    @cache
+    def viewing(*recorded: tuple[str, str]) -> Viewing:
+        return _viewing(dict(recorded), illuminant, observer)
+
+    def trial_on(target: Target) -> Trial:
+        data, source = given or _embedded_profile(target)
+        record = {} if given else read_record(target._embedded.xmp)
+        metadata = {key: record[name] for name, key in IN_XMP.items() if name in record}
+        metadata |= describe_profile(data, source)["metadata"]
+        intent = record.get("RenderingIntent")
+        return Trial(target.readings, data, source, viewing(*metadata.items()), not given, intent)
+
+    viewing()  # a mistake in these options is no scan's fault
+    failures: dict[str, InputError] = {}
+    trials: dict[Target, Trial] = {}
+    try:
+        read = load_each(
+            ([*images, *one_or_more(scan)], reference),
+            chart=chart,
+            corners=corners,
+            on_failure=failures.__setitem__,
+        )
+    except InputError as error:
+        raise next(iter(failures.values()), error) from None
+    for each in by_date(sittings(read)):
+        try:
+            check_polarity(trial := trial_on(each))
+            trials[each] = trial
+        except InputError as error:
+            failures[each.readings.source] = error
+    if not trials:
+        raise next(iter(failures.values()))
+
+    checked = check_profiles(list(trials.values()), max_error)
+    checked = replace(checked, result=_with_failures(checked.result, failures))
+    target = (targets := list(trials))[-1]
     files = overlay_file(overlay, shown_together(target.readings, targets))
     if report is not None:
         from profilemaker.report.pages import check_page
 
-        files[report] = check_page(checked, target, data)
+        files[report] = check_page(checked, target, trials[target].profile)
     return replace(checked.result, replaced=outputs.write(files))
+
+
+def _usable(profile: bytes, source: str) -> tuple[bytes, str]:
+    profile_lab(profile, np.eye(3), source=source)
+    return profile, source
+
+
+def _embedded_profile(target: Target) -> tuple[bytes, str]:
+    name = target.readings.source
+    if not target._embedded.profile:
+        raise InputError(
+            f"{name}: there is no profile in this file to judge it by. Name the profile first, "
+            "or give a file that was converted or tagged.",
+            code="no-embedded-profile",
+        )
+    return _usable(target._embedded.profile, name)
+
+
+def _with_failures(result: CheckResult, failures: Mapping[str, InputError]) -> CheckResult:
+    if not failures:
+        return result
+    failed = tuple(FailedScan(name, each.with_flags, each.code) for name, each in failures.items())
+    warnings = (Notice("scan-not-checked", f"Not checked: {each.error}") for each in failed)
+    passed = None if result.max_error is None else False
+    return replace(result, failed=failed, passed=passed, warnings=(*result.warnings, *warnings))
 
 
 def _viewing(metadata: dict[str, str], illuminant: StrPath | None, observer: str | None) -> Viewing:

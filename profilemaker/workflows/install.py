@@ -12,12 +12,14 @@ import platformdirs
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.output import (
+    check_name,
     check_output,
-    is_write_protected,
     make_folder,
     slug,
     write_atomically,
+    writing,
 )
+from profilemaker.formats.system import folded, is_write_protected, remove_file
 from profilemaker.icc import tags
 from profilemaker.icc.container import join_profile, split_profile
 from profilemaker.icc.reader import describe_profile, read_profile
@@ -67,6 +69,7 @@ def install(
     for given in one_or_more(profiles):
         source = given if isinstance(given, Profile) else Path(given)
         destination = folder / _installed_name(source)
+        check_name(destination)
         if remove:
             action, content = _removal(source, destination, overwrite), b""
         else:
@@ -78,7 +81,7 @@ def install(
                 code="output-protected",
             )
         step = (Installation(_title(source), destination, action), content)
-        earlier, earlier_content = plan.setdefault(destination.name.casefold(), step)
+        earlier, earlier_content = plan.setdefault(folded(destination.name), step)
         if earlier_content != content:
             raise InputError(
                 f"{_title(source)}: {earlier.profile} has the same name. Rename one of them.",
@@ -171,13 +174,8 @@ def _carry_out(installation: Installation, content: bytes) -> None:
     if installation.action in ("unchanged", "absent"):
         return
     if installation.action == "removed" or destination.is_symlink():
-        try:
-            destination.unlink()  # a link is replaced, and not the file that it points to
-        except OSError as error:
-            raise InputError(
-                f"{destination}: cannot remove ({error.strerror}). Check its permissions.",
-                code="cannot-write",
-            ) from error
+        with writing(destination, "remove"):
+            remove_file(destination)  # a link is replaced, and not the file that it points to
     if installation.action != "removed":
         make_folder(destination.parent)
         write_atomically(destination, content)

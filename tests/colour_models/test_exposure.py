@@ -1,6 +1,7 @@
 """Profiles for another exposure or gamma, on a simulated scanner."""
 
 import json
+import os
 from functools import cache
 
 import numpy as np
@@ -92,7 +93,7 @@ def test_a_set_names_each_exposure_and_takes_negative_ones(tmp_path):
     stops = ("--exposure", "0", "--exposure", "-1", "--exposure", "-1,0,0.5")
     done = run("set", target, *stops, "--grid", 9, "-o", tmp_path, "--json")
     assert [
-        (each["profile"].removeprefix(f"{tmp_path}/"), each["description"], each["exposure"])
+        (each["profile"].removeprefix(f"{tmp_path}{os.sep}"), each["description"], each["exposure"])
         for each in json.loads(done.stdout)["profiles"]
     ] == [
         ("ektachrome_D50.icc", "t: Ektachrome, D50", [0, 0, 0]),

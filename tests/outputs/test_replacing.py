@@ -23,7 +23,7 @@ from profilemaker.icc.templates import load_template
 from profilemaker.outputs import kinds
 from profilemaker.outputs.writing import check_outputs
 from tests.icc.device import GAMMA, TEXT
-from tests.support import absent
+from tests.support import absent, linked
 
 HALF = np.full((1, 3), 0.5)
 SPECTRA = np.full((6, 36), 0.5)
@@ -259,7 +259,8 @@ def test_a_cube_from_before_seals_is_known_by_its_header_and_length(tmp_path):
 
 def test_an_input_is_never_replaced_under_any_name(tmp_path):
     save(path := tmp_path / "x.ti3")
-    (tmp_path / "link").symlink_to(path)
+    if not linked(tmp_path / "link", path):
+        (tmp_path / "link").hardlink_to(path)
     with path.open("rb") as file:
         for source in (path, tmp_path / "link", file):
             with pytest.raises(InputError, match="also an input"):
@@ -275,7 +276,7 @@ def test_a_file_that_is_protected_during_the_work_is_kept(tmp_path):
 
 
 @pytest.mark.parametrize("links", [True, False])
-@pytest.mark.parametrize("failure", [PermissionError(13, "in use"), KeyboardInterrupt()])
+@pytest.mark.parametrize("failure", [OSError(5, "Input/output error"), KeyboardInterrupt()])
 def test_a_failure_in_the_last_rename_leaves_every_file_as_it_was(
     failure, links, tmp_path, monkeypatch
 ):

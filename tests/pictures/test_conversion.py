@@ -22,7 +22,14 @@ def errors(source, target, intent, rgb):
 
 @pytest.mark.parametrize(
     ("template", "space", "intent"),
-    list(zip(["v4-lab", "v2", "v4-xyz", "matrix"], SPACES, INTENTS, strict=True)),
+    list(
+        zip(
+            ["v4-lab", "v2", "v4-xyz", "matrix", "v4-lab"],
+            SPACES,
+            [*INTENTS, "absolute"],
+            strict=True,
+        )
+    ),
 )
 def test_the_shortcut_keeps_the_shadows_of_a_linear_scan(template, space, intent):
     rgb = np.multiply.outer([1, 0.1, 0.01], LINEAR.colours(2000))
@@ -58,6 +65,7 @@ def test_eight_bits_are_within_a_step_of_the_exact_result():
         ("adobe-rgb", "Adobe RGB (1998)"),
         ("prophoto", "ProPhoto RGB"),
         ("display-p3", "Display P3"),
+        ("ecirgb-v2", "ECI RGB v2"),
     ],
 )
 def test_the_spaces_are_those_that_colour_science_knows(space, name):
@@ -67,4 +75,6 @@ def test_the_spaces_are_those_that_colour_science_knows(space, name):
     rgb = np.random.default_rng(0).uniform(0.04, 1, (200, 3))
     xyz = colour.RGB_to_XYZ(rgb, known, apply_cctf_decoding=True)
     wanted = xyz_to_lab(xyz @ bradford(colour.xy_to_XYZ(known.whitepoint)).T)
-    assert delta_e_2000(transform(rgb, space_profile(space), LAB, "relative"), wanted).max() < 0.05
+    # Its eciRGB primaries, such as x = 0.670103, are not quite the standard's round ones.
+    limit = 0.1 if space == "ecirgb-v2" else 0.05
+    assert delta_e_2000(transform(rgb, space_profile(space), LAB, "relative"), wanted).max() < limit

@@ -2,6 +2,7 @@
 
 import json
 import re
+import sys
 import zipfile
 from base64 import b64encode
 
@@ -28,6 +29,8 @@ def expect():
 
 @pytest.fixture(scope="module")
 def chromium(expect):
+    if sys.platform == "win32":
+        pytest.skip("would install into the profile folder that all users share")
     tool("chromium")
     with module("scripts.draw_serve").browser() as browser:
         yield browser

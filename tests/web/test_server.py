@@ -1,3 +1,4 @@
+import asyncio
 import json
 import re
 import shutil
@@ -18,7 +19,7 @@ from tests.support import ROOT, SAMPLES, absent, run
 
 
 def kept(server):
-    return [path for path in (server.folder / "tmp").rglob("*") if path.is_file()]
+    return [path for path in (server.folder / "tmp").rglob("[!.]*") if path.is_file()]
 
 
 def test_the_first_line_is_a_loopback_address_with_a_token(server):
@@ -103,7 +104,7 @@ def test_pictures_and_downloads_cannot_name_a_path(server):
         ("C:\\scans\\batch.txt", "batch.txt"),
         ("..", "unnamed"),
         ("a\0b\n.txt", "a b .txt"),
-        ("é" * 300 + ".txt", "é" * 118 + ".txt"),
+        ("é" * 300 + ".txt", "é" * (48 if sys.platform == "win32" else 118) + ".txt"),
     ],
 )
 def test_an_uploads_name_cannot_leave_its_folder(server, given, name):
@@ -181,10 +182,37 @@ def test_the_browser_is_given_the_address(tmp_path):
     assert opened == f"opened {address}"
 
 
+def test_a_dead_servers_uploads_go_at_the_next_start_and_a_live_ones_stay(tmp_path):
+    with served(tmp_path) as dead, served(tmp_path) as live:
+        Tab(dead).add(SAMPLES / "slide.png", "dead.png")
+        Tab(live).add(SAMPLES / "slide.png", "live.png")
+        (own := tmp_path / "tmp" / "profilemaker-scratch-notes").mkdir()
+        dead.process.kill()
+        dead.process.wait()
+        assert {path.name for path in kept(dead)} == {"dead.png", "live.png"}
+        with served(tmp_path):
+            assert [path.name for path in kept(live)] == ["live.png"] and own.exists()
+
+
+def test_the_loop_is_one_that_keeps_its_listener(monkeypatch):
+    from profilemaker.web import server
+
+    async def serve(_, sockets):
+        loops.append(asyncio.get_running_loop())
+
+    loops = []
+    monkeypatch.setattr(server.uvicorn.Server, "serve", serve)
+    monkeypatch.setattr(signal, "signal", lambda *_: None)
+    server.serve(0, lambda address: None)
+    assert isinstance(loops[0], asyncio.SelectorEventLoop)
+
+
 def test_a_port_in_use_gets_one_line(server):
     done = run("serve", "--no-browser", "--port", urlsplit(server.address).port)
     assert (done.returncode, done.stdout) == (1, "")
-    assert re.fullmatch(r"error: --port \d+: cannot listen there .*\n", done.stderr)
+    assert re.fullmatch(
+        r"error: --port \d+: cannot listen there \(the port is .*in use.*\n", done.stderr
+    )
 
 
 @pytest.mark.parametrize("arguments", [["--help"], ["serve", "--help"]])

@@ -1,4 +1,5 @@
 import asyncio
+import os
 import re
 import shutil
 import weakref
@@ -90,7 +91,10 @@ def test_a_preview_is_small_and_keeps_a_linear_scans_shadows(tmp_path):
     ],
 )
 def test_flags_become_controls_and_file_names_stay(tmp_path, message, words):
-    assert page_words(InputError(message.format(folder=tmp_path)), tmp_path) == words
+    assert (
+        page_words(InputError(message.replace("/", os.sep).format(folder=tmp_path)), tmp_path)
+        == words
+    )
 
 
 def test_each_program_gets_the_template_that_the_manual_names():

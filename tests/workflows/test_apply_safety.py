@@ -20,7 +20,7 @@ from profilemaker.icc.spaces import FIRST_CREATED, space_profile
 from profilemaker.icc.templates import load_template
 from profilemaker.workflows.apply import apply
 from tests.icc.device import GAMMA, TEXT, profile
-from tests.support import data, run, tool
+from tests.support import data, linked, run, tool
 from tests.workflows.test_apply import SMALL, folder, statuses, wanted  # noqa: F401
 
 SUFFIXES = ["tif", "png", "jpg"]
@@ -158,13 +158,15 @@ def test_whatever_else_is_in_a_folder_is_named():
     others = {"notes.txt": b"x", "layers.psd": b"8BPS\0\1", ".hidden.tif": b"", "sub/empty": b""}
     for name, content in others.items():
         Path("scans", name).write_bytes(content)
-    Path("scans/link").symlink_to(Path("scans/sub").resolve())
-    os.mkfifo("scans/pipe")
+    if linked("scans/link", "scans/sub"):
+        others["link"] = None
+    if hasattr(os, "mkfifo"):
+        others["pipe"] = os.mkfifo("scans/pipe")
     done = run("apply", "x.icc", "scans", "-o", "scans/out", "--json")
     first, last = map(json.loads, done.stdout.splitlines())
     assert (done.returncode, first["warning_codes"]) == (0, [])
     assert set(last["warning_codes"]) == {"files-passed-over"}
-    assert all(name in done.stderr for name in (*others, "link", "pipe"))
+    assert all(str(Path(name)) in done.stderr for name in others)
 
 
 @pytest.mark.parametrize("assign", [False, True])

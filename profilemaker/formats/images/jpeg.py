@@ -15,6 +15,7 @@ from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata, 
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.scan import rescaled
 from profilemaker.formats.images.tiff_tags import BYTE
+from profilemaker.formats.images.xmp import fitted
 
 MAX_SIDE = 65500  # libjpeg's limit
 
@@ -38,7 +39,7 @@ def read_metadata(file: BinaryIO) -> Metadata:
     segments = _leading_segments(file)
     metadata = (
         tags.from_exif(_find(segments, _EXIF))
-        .with_value(tags.XMP, _find(segments, _XMP), BYTE)
+        .with_xmp(_find(segments, _XMP))
         .with_value(tags.PHOTOSHOP, _resources(segments), BYTE)
         .with_value(tags.DESCRIPTION, _find(segments, (_COMMENT, b"")))
     )
@@ -126,13 +127,16 @@ def _without(segments: list[Chunk], *kinds: Chunk) -> list[Chunk]:
 
 
 def _segments_for(metadata: Metadata) -> list[Chunk]:
+    xmp = fitted(metadata.value(tags.XMP), _SEGMENT_BYTES - len(_XMP[1]))
     if metadata.format == "JPEG":
-        return list(metadata.chunks)
+        own = [each for each in metadata.chunks if not _is(each, _XMP)]
+        first = list(takewhile(lambda each: each[0] == _JFIF[0] or _is(each, _EXIF), own))
+        return first + [(_XMP[0], _XMP[1] + xmp)] * bool(xmp) + own[len(first) :]
     density = [min(max(round(dpi), 1), 0xFFFF) for dpi in metadata.dpi or (1, 1)]
     contents = {
         _JFIF: struct.pack(">BBBHH2x", 1, 1, metadata.dpi is not None, *density),
         _EXIF: metadata.exif(without=(tags.XMP, tags.PHOTOSHOP)),
-        _XMP: metadata.value(tags.XMP),
+        _XMP: xmp,
     }
     segments = [(marker, start + data) for (marker, start), data in contents.items() if data]
     return segments + _resource_segments(metadata.value(tags.PHOTOSHOP))

@@ -109,6 +109,10 @@ class Metadata:
         entry = Entry(kind, data + b"\0" if kind == ASCII else data)
         return replace(self, tags={tag: entry, **self.tags}) if data else self
 
+    def with_xmp(self, packet: bytes) -> "Metadata":
+        """Return a copy with this XMP in place of its own. No packet changes nothing."""
+        return replace(self, tags=self.tags | {XMP: Entry(BYTE, packet)}) if packet else self
+
     def value(self, tag: int) -> bytes:
         """A tag's bytes; empty if it is absent."""
         entry = self.tags.get(tag)

@@ -1,6 +1,5 @@
 """Reading PNG at full depth, a band at a time so that the file is never all in memory."""
 
-import logging
 import os
 import struct
 import zlib
@@ -17,12 +16,8 @@ from profilemaker.errors import Notice
 from profilemaker.formats.images import metadata as tags
 from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata
 from profilemaker.formats.images.scan import ALPHA, Pixels, StoredImage, check_size, not_rgb
-from profilemaker.formats.images.tiff_tags import BYTE
 from profilemaker.formats.limits import MAX_UNPACKED_BYTES
 from profilemaker.formats.text import cut_short
-
-# libpng's notes on odd chunks would otherwise reach the terminal.
-logging.getLogger("imagecodecs").addHandler(logging.NullHandler())
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 XMP_KEYWORD = b"XML:com.adobe.xmp"
@@ -209,7 +204,7 @@ def _metadata(chunks: list[Chunk]) -> Metadata:
 
     for keyword, tag in _TEXT_TAGS.items():
         metadata = metadata.with_value(tag, text(keyword))
-    metadata = metadata.with_value(tags.XMP, text(XMP_KEYWORD), BYTE)
+    metadata = metadata.with_xmp(text(XMP_KEYWORD))
     metadata = metadata.with_value(
         tags.DATE_TIME, _exif_time(text(b"Creation Time").decode(errors="replace"))
     )

@@ -82,14 +82,16 @@ def _marks(profile: bytes, stamp: bytes) -> list[Chunk]:
 
 
 def _chunks_for(metadata: Metadata) -> list[Chunk]:
-    if metadata.format == "PNG":
-        return [kept for chunk in metadata.chunks for kept in _deferring(chunk)]
     chunks = []
-    if metadata.dpi:
-        per_metre = [min(round(dpi * png.INCHES_PER_METRE), 2**31 - 1) for dpi in metadata.dpi]
-        chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
-    if exif := metadata.exif(without=(tags.XMP,)):
-        chunks.append((b"eXIf", exif))
+    if metadata.format == "PNG":
+        others = (chunk for chunk in metadata.chunks if png.keyword_of(chunk) != png.XMP_KEYWORD)
+        chunks += [kept for chunk in others for kept in _deferring(chunk)]
+    else:
+        if metadata.dpi:
+            per_metre = [min(round(dpi * png.INCHES_PER_METRE), 2**31 - 1) for dpi in metadata.dpi]
+            chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
+        if exif := metadata.exif(without=(tags.XMP,)):
+            chunks.append((b"eXIf", exif))
     if xmp := metadata.value(tags.XMP):
         chunks.append((b"iTXt", png.XMP_KEYWORD + bytes(5) + xmp))
     return chunks

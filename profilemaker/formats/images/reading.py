@@ -1,6 +1,5 @@
 """Any scan as upright RGB device values, at the file's full depth."""
 
-import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import BinaryIO
@@ -11,10 +10,11 @@ from numpy.typing import ArrayLike
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images.bitmaps import open_bitmap, open_ppm
-from profilemaker.formats.images.metadata import MAKE, MODEL
+from profilemaker.formats.images.metadata import MAKE, MODEL, XMP
 from profilemaker.formats.images.scan import Pixels, Scan, StoredImage, full_scale_of, upright
 from profilemaker.formats.signatures import IMAGE_KINDS, SIGNATURE_BYTES, content_kind, file_kind
 from profilemaker.formats.text import cut_short, opened
+from profilemaker.quiet import libraries_silenced
 
 __all__ = ["Scan", "decoding", "is_image", "open_image", "read_image", "scan_from_array"]
 
@@ -57,6 +57,7 @@ def read_image(path: StrPath, *, allow_neutral: bool = False) -> Scan:
         metadata.text(MAKE),
         metadata.text(MODEL),
         metadata.scanned_at,
+        metadata.value(XMP),
     )
 
 
@@ -130,7 +131,8 @@ def open_image(path: StrPath) -> Iterator[StoredImage]:
 def decoding(source: str, *, passing: type[Exception] = InputError) -> Iterator[None]:
     """Report a decoder's errors, of which each has many kinds, as damage to the file."""
     try:
-        yield
+        with libraries_silenced():
+            yield
     except (InputError, passing):
         raise
     except MemoryError as error:
@@ -145,13 +147,6 @@ def decoding(source: str, *, passing: type[Exception] = InputError) -> Iterator[
         ) from error
     except Exception as error:
         raise cut_short(source, str(error) or type(error).__name__) from error
-
-
-def open_header(source: str, file: BinaryIO) -> StoredImage:
-    """Return the main image of an open file. Call it, and read its pixels, inside `decoding`."""
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the libraries', about odd metadata
-        return _open(source, file)
 
 
 def checked_bands(source: str, image: StoredImage, rows: int) -> Iterator[Pixels]:
@@ -200,7 +195,8 @@ def _whole(source: str, image: StoredImage) -> Pixels:
     return pixels
 
 
-def _open(source: str, file: BinaryIO) -> StoredImage:
+def open_header(source: str, file: BinaryIO) -> StoredImage:
+    """Return the main image of an open file. Call it, and read its pixels, inside `decoding`."""
     start = file.read(SIGNATURE_BYTES)
     kind = content_kind(start)
     file.seek(0)
@@ -217,7 +213,7 @@ def _open(source: str, file: BinaryIO) -> StoredImage:
     cause = f"{kind} files are not read as scans" if kind else "this is not an image"
     raise InputError(
         f"{source}: {cause if start else 'the file is empty'}. Give a TIFF, PNG, JPEG or PPM scan.",
-        code="not-an-image",
+        code="unsupported-format" if kind else "not-an-image" if start else "empty-file",
     )
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
+from mmap import mmap
 from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
@@ -30,6 +31,15 @@ class Scan:
     make: str = ""  # the scanner's, as the file's tags give it
     model: str = ""
     scanned_at: datetime | None = None  # by the scanning computer's clock, with no time zone
+    xmp: bytes = b""
+
+    @property
+    def is_mapped(self) -> bool:
+        """Whether the pixels are a view of their file, which Windows then cannot delete."""
+        owner: object = self.pixels
+        while isinstance(owner, np.ndarray):
+            owner = owner.base
+        return isinstance(owner, mmap)
 
 
 @dataclass(frozen=True, eq=False)

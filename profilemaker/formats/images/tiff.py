@@ -1,6 +1,5 @@
 """Reading TIFF, BigTIFF and linear DNG: which pages are the pictures, and what their tags say."""
 
-import logging
 import re
 from dataclasses import replace
 from functools import partial
@@ -18,9 +17,6 @@ from profilemaker.formats.images.tiff_samples import mapped_samples, sample_band
 from profilemaker.formats.images.tiff_tags import Directory, Layout
 from profilemaker.formats.limits import MAX_IMAGE_PAGES, check_limit
 from profilemaker.formats.text import cut_short
-
-# tifffile's notes on odd tags would otherwise reach the terminal.
-logging.getLogger("tifffile").addHandler(logging.NullHandler())
 
 _OTHER_SPACES: dict[int, str] = {
     PHOTOMETRIC.SEPARATED: "CMYK",

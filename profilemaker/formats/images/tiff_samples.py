@@ -14,6 +14,7 @@ from tifffile import COMPRESSION, PHOTOMETRIC, TIFF, TiffPage
 from profilemaker.formats.images.metadata import ORIENTATION
 from profilemaker.formats.images.scan import Pixels, read_rows
 from profilemaker.parallel import in_parallel
+from profilemaker.quiet import libraries_silenced
 
 # Uncompressed images above this are mapped, so that only the parts in use need memory.
 _MAPPED_BYTES = 200_000_000
@@ -75,6 +76,7 @@ def _decoded_bands(file: BinaryIO, page: TiffPage, rows: int) -> Iterator[Pixels
         file.seek(page.dataoffsets[index])
         return index, file.read(page.databytecounts[index])
 
+    @libraries_silenced()
     def place(band: Pixels, first: int, pieces: list[tuple[int, bytes]]) -> None:
         for index, data in pieces:
             if not data:

@@ -1,6 +1,6 @@
 """Writing an image with a profile in it: from bands of pixels, or as a copy of a file."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
@@ -48,8 +48,14 @@ def without_infrared(source: str, page: Page, kind: str) -> Page:
     )
 
 
-def write_image(path: Path, pages: Sequence[Page], profile: bytes, stamp: bytes = b"") -> None:
-    """Write the pages atomically, in the format that the name asks for."""
+def write_image(
+    path: Path,
+    pages: Sequence[Page],
+    profile: bytes,
+    stamp: bytes = b"",
+    last_look: Callable[[], None] = lambda: None,
+) -> None:
+    """Write the pages atomically, in the format that the name asks for. See `atomic_paths`."""
     kind = output_format(path)
     if lack := _cannot_hold(kind, pages):
         raise InputError(
@@ -57,7 +63,7 @@ def write_image(path: Path, pages: Sequence[Page], profile: bytes, stamp: bytes 
         )
     blank = with_blank_seal(stamp)
     pages = [replace(page, metadata=replace(page.metadata, stamp=blank)) for page in pages]
-    with _sealed_output(path, stamp) as output:
+    with _sealed_output(path, stamp, last_look) as output:
         if kind == "TIFF":
             tiff_writing.write_pages(output, pages, profile)
         elif kind == "PNG":
@@ -66,19 +72,25 @@ def write_image(path: Path, pages: Sequence[Page], profile: bytes, stamp: bytes 
             jpeg.write_page(output, pages[0], profile)
 
 
-def copy_with_profile(image: StrPath, path: Path, profile: bytes, stamp: bytes) -> None:
+def copy_with_profile(
+    image: StrPath,
+    path: Path,
+    profile: bytes,
+    stamp: bytes,
+    last_look: Callable[[], None] = lambda: None,
+) -> None:
     """Copy a TIFF, PNG or JPEG atomically with this profile in it; the pixels' bytes stay."""
     with (
         opened(image) as file,
-        _sealed_output(path, stamp) as output,
+        _sealed_output(path, stamp, last_look) as output,
         decoding(str(image), passing=OSError),
     ):
         _EMBEDDERS[output_format(path)](file, output, profile, with_blank_seal(stamp))
 
 
 @contextmanager
-def _sealed_output(path: Path, stamp: bytes) -> Iterator[BinaryIO]:
-    with atomic_path(path) as temporary:
+def _sealed_output(path: Path, stamp: bytes, last_look: Callable[[], None]) -> Iterator[BinaryIO]:
+    with atomic_path(path, last_look) as temporary:
         with temporary.open("wb") as output:
             yield output
         if stamp:

@@ -1,7 +1,6 @@
 """Tables inside gzip files, zip files and Excel workbooks."""
 
 import io
-import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -17,6 +16,7 @@ from profilemaker.formats.limits import (
 )
 from profilemaker.formats.signatures import content_kind
 from profilemaker.formats.text import cut_short, decode
+from profilemaker.quiet import libraries_silenced
 
 _GZIP_WINDOW = 16 + zlib.MAX_WBITS
 _EXCEL_ROWS = 1_048_576  # a sheet may be formatted down to the last of them
@@ -96,8 +96,7 @@ def _sheets(source: str, content: bytes, members: dict[str, bytes]) -> Iterator[
     for name, member in members.items():
         if name.endswith((".xml", ".rels")):
             parse_xml(source, decode(member))  # for its limits
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # about styles and extensions, which hold no values
+    with libraries_silenced():  # about styles and extensions, which hold no values
         book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         cells = 0
         for sheet in book.worksheets:

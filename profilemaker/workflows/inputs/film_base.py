@@ -65,7 +65,8 @@ def _scanned(path: StrPath) -> Array:
         )
     if middle.max() > _CLIPPED:
         raise InputError(
-            f"{path}: the film base is clipped at white. Scan it and the frames with less exposure.",
+            f"{path}: the film base is clipped at white. Scan it and the frames with less "
+            "exposure.",
             code="bad-film-base",
         )
     mean: Array = rgb[clear].mean(axis=0)

@@ -1,6 +1,6 @@
 """Scans read one at a time, so that many take no more memory than one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -16,16 +16,22 @@ from profilemaker.charts.from_scan import readings_from_scan, unplaced_warning
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.overlay import draw_overlay
 from profilemaker.charts.provenance import ReferenceMatch
-from profilemaker.charts.target import Target
-from profilemaker.errors import ChartNotFoundError, InputError, Notice
+from profilemaker.charts.target import Embedded, Target
+from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
 from profilemaker.formats.tables.table import Measurements
 from profilemaker.formats.text import OpenFile
 from profilemaker.workflows.inputs.chart import Page, named_charts, pages_of
-from profilemaker.workflows.inputs.target_files import ChartInput, holds_references, read_readings
+from profilemaker.workflows.inputs.target_files import (
+    ChartInput,
+    holds_references,
+    name_of,
+    read_readings,
+)
 
-_KEPT_LONG_SIDE = 1100  # pixels: enough for the overlay and the report
+# Pixels: enough for the overlay and the report, even of a slide on a large bed.
+_KEPT_CHART_SIDE, _KEPT_LONG_SIDE = 1100, 3000
 _SMALL_PAGE = 60  # patches: a chart's last page may be a strip or two, and too little to find
 
 
@@ -34,29 +40,38 @@ def read_scans(
     reference_path: StrPath,
     chart: ChartInput | None,
     corners: Sequence[float] | None,
+    on_failure: OnFailure = give_up,
 ) -> list[Target]:
     """Return a target for each scan, or for each page that is found in it."""
-    outlines = _outlines(corners, len(scans))
+    waiting = list(zip(scans, _outlines(corners, len(scans)), strict=True))
     charts = named_charts(chart)
-    reference, match = _reference(reference_path, charts, scans[0], outlines[0])
+    reference, match = _reference(reference_path, charts, waiting, on_failure)
     pages = pages_of(reference, charts)
     layouts = [each for page in pages for each in page if _count(each, reference) >= LEAST_PATCHES]
     reader = _Reader(reference, pages, layouts, is_alone=len(scans) == 1)
-    failures, small_pages = [], sum(_count(page[0], reference) < _SMALL_PAGE for page in pages)
-    for given, outline in zip(scans, outlines, strict=True):
+    small_pages = sum(_count(page[0], reference) < _SMALL_PAGE for page in pages)
+    failures: dict[str, InputError] = {}  # of scans that may be those small pages
+    for given, outline in waiting:
         try:
             reader.read(given, outline)
-        except ChartNotFoundError as error:
-            failures.append(error)
-            if len(failures) > min(small_pages, len(pages) - 1):
-                raise
-    if failures and (not reader.targets or len(failures) > len(reader.missing)):
-        raise failures[0]
+        except InputError as error:
+            may_be_small = len(failures) < min(small_pages, len(pages) - 1)
+            if isinstance(error, ChartNotFoundError) and may_be_small:
+                failures[name_of(given)] = error
+            else:
+                on_failure(name_of(given), error)
+    while failures and (not reader.targets or len(failures) > len(reader.missing)):
+        on_failure(first := next(iter(failures)), failures.pop(first))
     if corners is None and len(scans) < len(pages):
+        found = {each.readings.source for each in reader.targets} | failures.keys()
         for given in scans:
-            reader.read_further_pages(given)
+            if name_of(given) in found:
+                reader.read_further_pages(given)
 
-    warnings = [*_page_warnings(reader, failures), *(match_warnings(match) if match else ())]
+    warnings = [
+        *_page_warnings(reader, failures.values()),
+        *(match_warnings(match) if match else ()),
+    ]
     return [
         replace(
             each,
@@ -69,13 +84,24 @@ def read_scans(
 
 
 def _reference(
-    path: StrPath, charts: Sequence[Page], first: StrPath | Scan, corners: Array | None
+    path: StrPath,
+    charts: Sequence[Page],
+    scans: Sequence[tuple[StrPath | Scan, Array | None]],
+    on_failure: OnFailure,
 ) -> tuple[Measurements, ReferenceMatch | None]:
+    """Read the reference, or choose it by the first scan that can be read."""
     if not holds_references(path):
         return read_readings(path), None
     from profilemaker.workflows.inputs.batches import load_batches
 
-    return load_batches(path, charts).best_for(_loaded(first), corners)
+    batches = load_batches(path, charts)
+    *others, (last, last_corners) = scans
+    for given, corners in others:
+        try:
+            return batches.best_for(_loaded(given), corners)
+        except InputError as error:
+            on_failure(name_of(given), error)
+    return batches.best_for(_loaded(last), last_corners)
 
 
 def _loaded(given: StrPath | Scan) -> Scan:
@@ -139,11 +165,12 @@ class _Reader:
                 again,
                 tuple(placement.corners.ravel().tolist()),
                 _reference_names=names,
+                _embedded=Embedded(scan.embedded_profile, scan.xmp),
             )
         )
 
 
-def _page_warnings(reader: _Reader, failures: Sequence[InputError]) -> Iterator[Notice]:
+def _page_warnings(reader: _Reader, failures: Iterable[InputError]) -> Iterator[Notice]:
     missing = [page[0] for page in reader.missing]
     if unplaced := unplaced_warning(reader.reference, [*reader.found, *missing]):
         yield unplaced
@@ -163,8 +190,10 @@ def _for_pictures(
     given: StrPath | Scan, scan: Scan, placement: Placement
 ) -> tuple[Callable[[], Scan], Placement]:
     """Return a way to see the scan again that holds little of it, and the chart's place there."""
-    if isinstance(given, OpenFile):  # its owner may close it
-        step = ceil(max(scan.pixels.shape) / _KEPT_LONG_SIDE)
+    # An open file's owner may close it, and Windows cannot delete a file that is mapped.
+    if isinstance(given, OpenFile) or (given is scan and scan.is_mapped):
+        chart_side = np.ptp(placement.corners, axis=0).max()
+        step = ceil(max(chart_side / _KEPT_CHART_SIDE, max(scan.pixels.shape) / _KEPT_LONG_SIDE))
         given = replace(scan, pixels=scan.pixels[step // 2 :: step, step // 2 :: step].copy())
         reduction = np.diag([1 / step, 1 / step, 1])
         placement = replace(placement, homography=reduction @ placement.homography)

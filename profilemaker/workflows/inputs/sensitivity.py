@@ -85,7 +85,8 @@ def read_sensitivities(path: StrPath, lamp: StrPath | None = None) -> Array:
     totals = sensitivities.sum(axis=0)
     if not (totals > 0).all() or np.linalg.cond(sensitivities / totals) > 1e3:
         raise InputError(
-            f"{path}: these are not three different curves in the visible range. Check the columns.",
+            f"{path}: these are not three different curves in the visible range. Check the "
+            "columns.",
             code="unusable-curves",
         )
     sensitivities /= totals

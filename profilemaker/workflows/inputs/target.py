@@ -6,7 +6,7 @@ from profilemaker.aliases import StrPath
 from profilemaker.charts.combining import combine
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, OnFailure, UsageError, give_up
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.workflows.inputs.chart import check_count
 from profilemaker.workflows.inputs.scans import read_scans
@@ -44,6 +44,7 @@ def load_each(
     *,
     chart: ChartInput | None = None,
     corners: Sequence[float] | None = None,
+    on_failure: OnFailure = give_up,
 ) -> list[Target]:
     """Read scans and their reference, or tables of readings, or `Readings`: a target for each.
 
@@ -51,18 +52,21 @@ def load_each(
     pixels, of the four outer corners of the block of patches or of the fiducial marks, in any
     order: once for all the scans, or once for each.
     """
-    files = sort_files(given)
+    files = sort_files(given, on_failure)
     if files.reference is not None:
-        targets = read_scans(files.scans, files.reference, chart, corners)
-    elif chart or corners is not None:
+        return read_scans(files.scans, files.reference, chart, corners, on_failure)
+    if chart or corners is not None:
         raise UsageError(
             f"{name_of(files.readings[0])}: --chart and --corners are for a scan, not for readings."
         )
-    else:
-        targets = [
-            _checked(each) if isinstance(each, Target) else Target(_from_table(each))
-            for each in files.readings
-        ]
+    targets = []
+    for each in files.readings:
+        try:
+            targets.append(
+                _checked(each) if isinstance(each, Target) else Target(_from_table(each))
+            )
+        except InputError as error:
+            on_failure(name_of(each), error)
     return targets
 
 

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from profilemaker.aliases import StrPath
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, OnFailure, UsageError, give_up
 from profilemaker.formats.images.reading import is_image, scan_from_array
 from profilemaker.formats.images.scan import Scan
 from profilemaker.formats.signatures import file_kind
@@ -82,9 +82,32 @@ def read_readings(path: StrPath) -> Measurements:
     return table_measurements(parse_table(str(path), text.encode()))
 
 
-def sort_files(given: Sequence[ScanInput | ReferenceInput | None]) -> TargetFiles:
+def sort_files(
+    given: Sequence[ScanInput | ReferenceInput | None], on_failure: OnFailure = give_up
+) -> TargetFiles:
     """Tell inputs apart by their content. They may come in any order, and in lists."""
     parts = list(parts_of(given))
+    try:
+        return _sorted(parts)
+    except UsageError:
+        raise
+    except InputError:
+        if on_failure is give_up:
+            raise
+    return _sorted([each for each in parts if _is_readable(each, on_failure)])
+
+
+def _is_readable(part: Part, on_failure: OnFailure) -> bool:
+    try:
+        if not isinstance(part, Scan | Target) and not is_scan(part) and not holds_references(part):
+            read_readings(part)
+    except InputError as error:
+        on_failure(name_of(part), error)
+        return False
+    return True
+
+
+def _sorted(parts: Sequence[Part]) -> TargetFiles:
     if not parts:
         raise UsageError("Give a scan and its reference, or a .ti3.")
     scans = [each for each in parts if not isinstance(each, Target) and is_scan(each)]

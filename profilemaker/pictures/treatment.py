@@ -1,0 +1,148 @@
+"""What `apply` is to do to every picture, and how an output says that it was done."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+import imagecodecs
+import numpy as np
+
+from profilemaker import __version__, labels
+from profilemaker.aliases import StrPath
+from profilemaker.errors import InputError, UsageError
+from profilemaker.formats.images.metadata import XMP
+from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
+from profilemaker.formats.images.stamps import read_stamp
+from profilemaker.formats.images.xmp import with_record
+from profilemaker.formats.text import opened
+from profilemaker.icc.engine import DEVICE_CLASSES, INTENTS, Intent, profile_lab
+from profilemaker.icc.reader import describe_profile, read_profile
+from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
+from profilemaker.pictures.conversion import Conversion
+from profilemaker.pictures.recolour import converted
+
+CONVERTED = b"converted"
+# In a stamp, in place of the original's fingerprint: a pipe has none, and no batch will ask.
+ALONE = b"single"
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """A conversion or none, and the profile that the output holds."""
+
+    embedded: bytes
+    conversion: Conversion | None
+    fingerprint: bytes
+
+    def stamp(self, original: bytes) -> bytes:
+        """Return what marks an output as this treatment of the original with that fingerprint."""
+        action = b"assigned" if self.conversion is None else CONVERTED
+        return b" ".join([original, action, self.fingerprint])
+
+    def applied_to(self, page: Page) -> Page:
+        """Return the page as it will be written. A converted one names, in XMP, what made it."""
+        if self.conversion is None:
+            return page
+        metadata = page.metadata.with_xmp(with_record(page.metadata.value(XMP), self._record))
+        return replace(converted(page, self.conversion), metadata=metadata)
+
+    @cached_property
+    def _record(self) -> dict[str, str | Sequence[str]]:
+        assert self.conversion is not None
+        facts = describe_profile(self.conversion.source)
+        return {
+            "Release": __version__,
+            "InputProfile": facts["description"],
+            "InputProfileSHA256": hashlib.sha256(self.conversion.source).hexdigest(),
+            **{
+                name: facts["metadata"][key]
+                for name, key in labels.IN_XMP.items()
+                if key in facts["metadata"]
+            },
+            "OutputProfile": describe_profile(self.embedded)["description"],
+            "RenderingIntent": self.conversion.intent,
+            "Corrections": [],
+        }
+
+
+def treatment_for(
+    source: bytes, name: str, to: StrPath | None, intent: Intent | None, assign: bool
+) -> Treatment:
+    """Return the treatment that `apply`'s options ask of a profile, which messages call `name`."""
+    if assign and (to is not None or intent is not None):
+        raise UsageError("--assign converts nothing. Leave out --to and --intent, or --assign.")
+    if intent not in (None, *INTENTS):
+        raise UsageError(f"--intent: {intent!r} is not known. Give one of {', '.join(INTENTS)}.")
+    profile_lab(source, np.eye(3), source=name)
+    if assign:
+        return Treatment(source, None, _digest(source))
+
+    target = _target_profile("srgb" if to is None else to)
+    conversion = Conversion(source, target, intent or "relative")
+    try:
+        conversion.exact(np.eye(3))
+    except imagecodecs.CmsError as error:
+        raise InputError(
+            f"{to}: colours cannot be converted into this profile, only out of it. "
+            "Give a working-space, display or printer profile.",
+            code="unsuitable-profile",
+        ) from error
+    # So that batches which the first release finished are still skipped.
+    dated = space_profile(space, FIRST_CREATED) if (space := space_of(target)) else target
+    return Treatment(target, conversion, _digest(source + dated + conversion.intent.encode()))
+
+
+def _target_profile(to: StrPath) -> bytes:
+    if isinstance(to, str) and (name := space_name(to)):
+        return space_profile(name)
+    if str(to) == Path(to).stem and not os.path.lexists(to):
+        raise UsageError(f"--to: {to} is not known. Give {', '.join(SPACES)} or a profile.")
+    target = read_profile(to)
+    facts = describe_profile(target, str(to))
+    if facts["colour_space"] not in COLOUR_CHANNELS or facts["class"] not in DEVICE_CLASSES:
+        raise InputError(
+            f"{to}: this is a {facts['colour_space']} {facts['class']} profile. "
+            "Give an RGB, grey or CMYK one.",
+            code="unsuitable-profile",
+        )
+    return target
+
+
+def own_outputs(images: Sequence[Path]) -> list[Path]:
+    """Return those of a folder's images that `apply` wrote, and that stand beside their originals.
+
+    A tagged master is an original like any other, unless the scan that it copies is there too.
+    """
+    stamps = {image: read_stamp(image).split() for image in images if image.is_file()}
+    outputs = [image for image, stamp in stamps.items() if CONVERTED in stamp]
+    if len(outputs) == len(images):
+        return []  # then they are what was meant
+    tagged = {
+        image: stamp[0] for image, stamp in stamps.items() if stamp and CONVERTED not in stamp
+    }
+    present = set()
+    for image in stamps if tagged else ():
+        with suppress(InputError):
+            present.add(fingerprint(str(image)))
+    return outputs + [image for image, original in tagged.items() if original in present]
+
+
+def fingerprint(image: str) -> bytes:
+    """The size, the time and some bytes from the middle: hashing all would slow a resumed batch."""
+    if os.path.exists(image) and not os.path.isfile(image):  # noqa: PTH110, PTH113
+        raise InputError(
+            f"{image}: this is not a regular file. Give it alone, with -o FILE.tif.",
+            code="not-a-file",
+        )
+    with opened(image) as file:
+        state = os.fstat(file.fileno())
+        file.seek(state.st_size // 2)
+        return _digest(f"{state.st_size} {state.st_mtime_ns} ".encode() + file.read(65536))
+
+
+def _digest(content: bytes) -> bytes:
+    return hashlib.sha256(content).hexdigest()[:32].encode()
