@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import sys
 from collections.abc import Sequence
 from typing import BinaryIO
 
@@ -84,7 +85,7 @@ def _write_pixels(output: BinaryIO, page: Page, layout: Layout) -> Directory:
     for data in map(encode, strips) if page.compression == "none" else in_parallel(encode, strips):
         offsets.append(output.tell())
         sizes.append(output.write(data))
-        if len(sizes) % _STRIPS_PER_FLUSH == 0 and hasattr(os, "posix_fadvise"):
+        if sys.platform == "linux" and len(sizes) % _STRIPS_PER_FLUSH == 0:
             # Starts the writing to disk now, so that there is little to wait for at the end.
             # Earlier strips are left in the cache, for the seal to read.
             os.posix_fadvise(
