@@ -68,7 +68,7 @@ def error_codes_in(path):
 def test_every_error_has_a_listed_code():
     paths = (ROOT / "profilemaker").rglob("*.py")
     given = {code for path in paths for code in error_codes_in(path)}
-    listed = re.findall(r"(?m)^\| `([a-z-]+)` \|", prose(ROOT / "docs/errors.md"))
+    listed = re.findall(r"(?m)^\| `([a-z][a-z-]+)` \|", prose(ROOT / "docs/errors.md"))
     assert sorted(listed) == sorted(given)
 
 
