@@ -5,7 +5,7 @@ from typing import Any
 
 from typer.core import TyperCommand, TyperGroup
 
-from profilemaker.cli.paths import expanded
+from profilemaker.cli.paths import expand
 
 _COMMANDS = {
     "Everyday": ("build", "serve", "apply", "install", "check"),
@@ -46,9 +46,7 @@ class GroupedOptions(TyperCommand):
     """A command, with its options under headings, and the patterns in its inputs expanded."""
 
     def invoke(self, ctx: Any) -> Any:
-        for each in self.params:
-            if each.name in ctx.params:
-                ctx.params[each.name] = expanded(each, ctx.params[each.name])
+        expand(self.params, ctx.params)
         return super().invoke(ctx)
 
     def format_options(self, ctx: Any, formatter: Any) -> None:

@@ -7,6 +7,7 @@ outputs included, and take brackets for a pattern too.
 import glob
 import os
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -21,8 +22,19 @@ _INPUTS = (
 )
 
 
-def expanded(parameter: Any, value: Any) -> Any:
-    """Return the value of one of Click's parameters, with the files that it stands for."""
+def expand(parameters: Sequence[Any], values: dict[str, Any]) -> None:
+    """Put the files that they stand for in place of the values of Click's parameters."""
+    arguments = [each for each in parameters if each.param_type_name == "argument"]
+    for each in parameters:
+        if each.name in values and (len(arguments) != 2 or each not in arguments):
+            values[each.name] = _expanded(each, values[each.name])
+    if len(arguments) == 2:  # one file and then any number, as in `check *.tif reference.txt`
+        first, rest = (each.name for each in arguments)
+        given = values[first], *values[rest]
+        values[first], *values[rest] = (name for each in given for name in _matches(each))
+
+
+def _expanded(parameter: Any, value: Any) -> Any:
     is_input = parameter.param_type_name == "argument" or any(
         flag in _INPUTS for flag in parameter.opts
     )

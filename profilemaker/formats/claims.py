@@ -10,16 +10,17 @@ import re
 import sys
 import time
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
-from profilemaker.formats.system import folded, remove_file
+from profilemaker.formats.system import folded, is_open_as, remove_file
 
 _NAME_LETTERS = 50  # of up to 4 bytes each, where file systems allow 255
 _UNFINISHED = re.compile(r"\.(.+)\.[0-9a-f]{8}\.part")
 _LOCK = re.compile(r"\.profilemaker-[0-9a-f]{8}\.lock")
 _POLL_SECONDS = 0.02
+_BUSY = errno.EACCES if sys.platform == "win32" else errno.EAGAIN
 _OPENING_TRIES = 10  # Windows refuses to open a file while another program is deleting it
 
 
@@ -27,20 +28,28 @@ class ClaimedError(Exception):
     """Another run is writing this output."""
 
 
+def give_way() -> None:
+    """What a run does while waiting, if it is not to wait."""
+    raise ClaimedError
+
+
 @contextmanager
-def claimed(outputs: Iterable[Path], *, wait: bool = True) -> Iterator[None]:
-    """Keep other runs from these names, in other threads and processes, until the block ends."""
+def claimed(outputs: Iterable[Path], waiting: Callable[[], None]) -> Iterator[None]:
+    """Keep other runs from these names, in other threads and processes, until the block ends.
+
+    While another run has one, `waiting` is called again and again. It may raise.
+    """
     with ExitStack() as held:
         # In one order, so that two runs never wait for each other.
         for lock in sorted({_lock_for(Path(os.path.realpath(each))) for each in outputs}):
-            held.enter_context(_holding(lock, wait=wait))
+            held.enter_context(_holding(lock, waiting))
         yield
 
 
 @contextmanager
 def claimed_folder(folder: Path) -> Iterator[None]:
     """Mark an existing folder as in use, or raise ClaimedError. Windows cannot lock one itself."""
-    with _holding(_lock_for(folder) if sys.platform == "win32" else folder, wait=False):
+    with _holding(_lock_for(folder) if sys.platform == "win32" else folder, give_way):
         folder.stat()
         yield
 
@@ -64,10 +73,10 @@ def remove_unfinished(outputs: Iterable[Path]) -> None:
             with suppress(OSError, ClaimedError):
                 part = _UNFINISHED.fullmatch(path.name)
                 if part and (owner := owners.get((folder, folded(part[1])))):
-                    with claimed([owner], wait=False):
+                    with claimed([owner], give_way):
                         remove_file(path)
                 elif _LOCK.fullmatch(path.name):
-                    with _holding(path, wait=False):
+                    with _holding(path, give_way):
                         pass  # letting go removes it
 
 
@@ -92,10 +101,9 @@ def _lock_for(output: Path) -> Path:
 
 
 @contextmanager
-def _holding(lock: Path, *, wait: bool) -> Iterator[None]:
+def _holding(lock: Path, waiting: Callable[[], None]) -> Iterator[None]:
     while (descriptor := _locked(lock)) is None:
-        if not wait:
-            raise ClaimedError
+        waiting()
         time.sleep(_POLL_SECONDS)
     try:
         yield
@@ -111,17 +119,20 @@ def _holding(lock: Path, *, wait: bool) -> Iterator[None]:
 
 def _locked(lock: Path) -> int | None:
     """Return a descriptor that holds the lock, or None if another run has it."""
-    descriptor, is_ours = _opened(lock), False
-    try:
-        _lock(descriptor)
-        is_ours = os.path.samestat(os.fstat(descriptor), lock.stat())  # or it was removed meanwhile
-    except OSError as error:
-        # Any other failure is of a drive that has no locks.
-        is_ours = error.errno not in (errno.EAGAIN, errno.EACCES, errno.ENOENT, errno.ESTALE)
-    finally:
-        if not is_ours:
+    for tries_left in reversed(range(_OPENING_TRIES)):
+        descriptor = _opened(lock)
+        try:
+            _lock(descriptor)
+        except OSError as error:
+            if error.errno != _BUSY:
+                return descriptor  # the drive has no locks
             os.close(descriptor)
-    return descriptor if is_ours else None
+            return None
+        # Its holder may have removed it meanwhile. If it never matches, the drive cannot tell.
+        if is_open_as(descriptor, lock) or not tries_left:
+            break
+        os.close(descriptor)
+    return descriptor
 
 
 def _opened(lock: Path) -> int:

@@ -72,14 +72,16 @@ def slug(name: str, length: int = 80) -> str:
 
 
 @contextmanager
-def claiming(outputs: Sequence[StrPath], *, wait: bool = True) -> Iterator[None]:
+def claiming(
+    outputs: Sequence[StrPath], waiting: Callable[[], None] = lambda: None
+) -> Iterator[None]:
     """Have these outputs to oneself, from looking at what has their names until they are written.
 
-    Unless told to `wait`, raise ClaimedError if another run has one.
+    `waiting` is as for `claimed`.
     """
     with ExitStack() as held:
         with writing(", ".join(map(str, outputs[-1:]))):
-            held.enter_context(claimed(map(Path, outputs), wait=wait))
+            held.enter_context(claimed(map(Path, outputs), waiting))
         yield
 
 

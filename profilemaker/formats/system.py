@@ -52,10 +52,13 @@ def is_same_file(one: StrPath, other: StrPath) -> bool:
     return (found := identity(one)) is not None and found == identity(other)
 
 
-def is_open_as(file: IO[Any], path: StrPath) -> bool:
-    """Whether an open file is the one of this name."""
+def is_open_as(file: IO[Any] | int, path: StrPath) -> bool:
+    """Whether an open file, or a descriptor, is the one of this name."""
     with suppress(OSError, ValueError, AttributeError):
-        opened, named = os.fstat(file.fileno()), Path(path).stat()
+        opened, named = (
+            os.fstat(file if isinstance(file, int) else file.fileno()),
+            Path(path).stat(),
+        )
         if named.st_ino in _NO_INODE:
             return (opened.st_size, opened.st_mtime_ns) == (named.st_size, named.st_mtime_ns)
         return os.path.samestat(opened, named)
@@ -89,6 +92,11 @@ def is_link(path: Path) -> bool:
     with suppress(OSError):
         return path.is_symlink() or getattr(path.lstat(), "st_reparse_tag", 0) == _JUNCTION
     return False
+
+
+def is_device(path: StrPath) -> bool:
+    """Whether Windows would take a file's name for a device's."""
+    return IS_WINDOWS and bool(_DEVICE.match(PureWindowsPath(path).name))
 
 
 def name_problem(path: StrPath) -> str | None:

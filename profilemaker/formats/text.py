@@ -12,7 +12,7 @@ from typing import IO, Any, BinaryIO, TypeGuard, cast
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError
 from profilemaker.formats.limits import MAX_FILE_BYTES, check_limit
-from profilemaker.formats.system import is_in_use, is_seekable, name_problem
+from profilemaker.formats.system import is_device, is_in_use, is_seekable, name_problem
 
 # UTF-32 first: its little-endian mark begins with UTF-16's.
 _MARKS = (
@@ -65,19 +65,18 @@ def opened(path: StrPath) -> Iterator[BinaryIO]:
             path.file.seek(0)
             yield path.file
             return
-        if name_problem(
-            path
-        ):  # Windows would open a device, or call a pattern an "invalid argument"
+        if is_device(path):
             raise FileNotFoundError
         if Path(path).is_dir():
             raise InputError(f"{path}: this is a folder. Give a file.", code="not-a-file")
         with Path(path).open("rb") as file:
             yield file
-    except FileNotFoundError as error:
-        raise InputError(
-            f"{path}: no such file. Check the name and the folder.", code="file-not-found"
-        ) from error
     except OSError as error:
+        # Windows calls a pattern that matched nothing an invalid argument.
+        if isinstance(error, FileNotFoundError) or (name_problem(path) and not Path(path).exists()):
+            raise InputError(
+                f"{path}: no such file. Check the name and the folder.", code="file-not-found"
+            ) from error
         if is_in_use(path, error):
             raise in_use(path) from error
         raise InputError(

@@ -62,6 +62,8 @@ def check_outputs(
         if output is None:
             continue
         check_type("--output", output, str | os.PathLike, "a path")
+        if output == "-":
+            raise UsageError("-: this output cannot go to standard output. Give a file name.")
         path = check_output(output, sources)
         if folded(path.resolve()) in seen:
             raise UsageError(f"{output}: this is given for two outputs. Choose another name.")

@@ -26,7 +26,7 @@ from profilemaker.pictures.conversion import Conversion
 from profilemaker.pictures.recolour import converted
 
 CONVERTED = b"converted"
-# In a stamp, in place of the original's fingerprint: a pipe has none, and no batch will ask.
+# In a single output's stamp, before the original's fingerprint. A pipe has none.
 ALONE = b"single"
 
 
@@ -64,7 +64,7 @@ class Treatment:
                 if key in facts["metadata"]
             },
             "OutputProfile": describe_profile(self.embedded)["description"],
-            "RenderingIntent": self.conversion.intent,
+            "Intent": self.conversion.intent,
             "Corrections": [],
         }
 
@@ -122,7 +122,9 @@ def own_outputs(images: Sequence[Path]) -> list[Path]:
     if len(outputs) == len(images):
         return []  # then they are what was meant
     tagged = {
-        image: stamp[0] for image, stamp in stamps.items() if stamp and CONVERTED not in stamp
+        image: stamp[0].removeprefix(ALONE)
+        for image, stamp in stamps.items()
+        if stamp and CONVERTED not in stamp
     }
     present = set()
     for image in stamps if tagged else ():

@@ -107,9 +107,9 @@ def command_line(words: Sequence[str]) -> str:
 
 
 def _quoted(word: str) -> str:
-    """For Command Prompt, which takes %NAME% for a variable even inside quotes."""
+    """Command Prompt takes %NAME% for a variable even inside quotes, but not %"NAME"%."""
     parts = (re.sub(r'(\\*)("|$)', r"\1\1\2\2", part) for part in word.split("%"))
-    return "^%".join(f'"{part}"' for part in parts)
+    return "%".join(f'"{part}"' for part in parts)
 
 
 def _corners(given: Any) -> tuple[tuple[str, Corners], ...]:

@@ -5,12 +5,13 @@ from collections import deque
 from collections.abc import Callable, Hashable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Literal
 
 from profilemaker.aliases import Progress, StrPath
 from profilemaker.errors import InputError, Notice, UsageError, Warned
-from profilemaker.formats.claims import ClaimedError, remove_unfinished
+from profilemaker.formats.claims import ClaimedError, give_way, remove_unfinished
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import open_image
 from profilemaker.formats.images.stamps import could_be_unstamped_output, is_edited, read_stamp
@@ -36,6 +37,7 @@ from profilemaker.workflows.batch import Job, is_batch, plan_batch
 from profilemaker.workflows.pipes import PIPE, as_file, to_standard_output
 
 _FILE_FORMATS = ("tif", "png", "jpg")
+_WAITING = "Waiting for another run to write {}"
 
 
 @dataclass(frozen=True)
@@ -122,11 +124,13 @@ def apply(
 def _write_alone(job: Job, treatment: Treatment, overwrite: bool, report: Progress) -> AppliedImage:
     found = _state(job.output)
     remove_unfinished([job.output])
-    with claiming([job.output]):
+    with claiming([job.output], lambda: report(_WAITING.format(job.output), 0)):
         if not overwrite:
             _check_unchanged(job.output, found)
             _check_no_work_is_lost(job.output, treatment)
-        result = _write(job, treatment, ALONE, overwrite, lambda done: report(job.image, done))
+        is_file = job.image != PIPE and os.path.isfile(job.image)  # noqa: PTH113
+        original = ALONE + (fingerprint(job.image) if is_file else b"")
+        result = _write(job, treatment, original, overwrite, lambda done: report(job.image, done))
     report(job.image, 1)
     return result
 
@@ -149,9 +153,15 @@ def _write_batch(
         def report_share(done: float, job: Job = job, number: int = len(results)) -> None:
             report(f"{number + 1}/{len(jobs)} {job.image}", (number + done) / len(jobs))
 
+        note_wait = partial(report, _WAITING.format(job.output), len(results) / len(jobs))
         try:
             result = _write_in_batch(
-                job, treatment, originals, report_share, overwrite=overwrite, wait=is_last_try
+                job,
+                treatment,
+                originals,
+                overwrite,
+                report_share,
+                note_wait if is_last_try else give_way,
             )
         except ClaimedError:
             waiting.append((job, True))
@@ -169,10 +179,9 @@ def _write_in_batch(
     job: Job,
     treatment: Treatment,
     originals: set[Hashable],
-    report: Callable[[float], None],
-    *,
     overwrite: bool,
-    wait: bool,
+    report: Callable[[float], None],
+    waiting: Callable[[], None],
 ) -> AppliedImage:
     if job.problem:
         raise job.problem
@@ -188,7 +197,7 @@ def _write_in_batch(
 
     if not is_done():
         make_folder(job.output.parent)
-        with claiming([job.output], wait=wait):
+        with claiming([job.output], waiting):
             if not is_done():  # by another run, meanwhile
                 if not overwrite and identity(job.output):
                     _check_is_from(job, original)
@@ -265,7 +274,7 @@ def _write(
     report(0)
     replaced = found is not None
     with as_file(job.image, job.output) as image, open_pages(image) as pages:
-        kind, warnings = output_format(job.output), _converted_before(job.image, pages[0])
+        kind, warnings = output_format(job.output), _converted_before(str(image), pages[0])
         with open_image(image) as stored:
             can_copy = stored.format == kind and stored.can_be_copied
         if treatment.conversion is None and can_copy:

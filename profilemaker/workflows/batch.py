@@ -64,7 +64,7 @@ def plan_batch(images: Sequence[StrPath], folder: Path, suffix: str | None) -> l
             owner = image if problem else claims.get(folded(output))
             if owner and not problem and _is_given_twice(owner, image):
                 continue
-            is_rare = not problem and image != given and not _has_image_suffix(image.name)
+            is_rare = not problem and image != given and not has_image_suffix(image.name)
             if is_rare and (owner or relative.suffix[1:].isdigit()):  # a.nef by a.tif; scan.001
                 output = folder / f"{relative}{own}"
                 owner = claims.get(folded(output))
@@ -108,7 +108,7 @@ def _images_in(
         inside = [each for each in inside if not is_same_file(each, output)]
         folders[:] = [each.name for each in taken(inside, _why_not_searched)]
         # The usual kinds have the first claim to an output's name.
-        files.sort(key=lambda name: (not _has_image_suffix(name), name))
+        files.sort(key=lambda name: (not has_image_suffix(name), name))
         whole = [Path(parent, name) for name in files if not is_unfinished(name)]
         images += taken(whole, _why_not_read)
     earlier = dict.fromkeys(own_outputs(images), "earlier outputs of `apply`")
@@ -122,7 +122,8 @@ def _images_in(
         yield given, Path(), InputError(text, code="no-images")
 
 
-def _has_image_suffix(name: str) -> bool:
+def has_image_suffix(name: StrPath) -> bool:
+    """Whether a file is named as an image, whatever it holds."""
     return Path(name).suffix.lower() in _IMAGE_SUFFIXES
 
 
@@ -135,7 +136,7 @@ def _why_not_searched(folder: Path) -> str | None:
 def _why_not_read(path: Path) -> str | None:
     if is_hidden(path):
         return "hidden"
-    if _has_image_suffix(path.name):
+    if has_image_suffix(path.name):
         return None
     try:
         kind = file_kind(path) if os.path.isfile(path) else ""  # noqa: PTH113

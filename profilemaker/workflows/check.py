@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from math import inf
+from typing import cast
 
 import numpy as np
 
@@ -26,10 +27,10 @@ from profilemaker.formats.images.xmp import read_record
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
 from profilemaker.labels import ILLUMINANT, IN_XMP, OBSERVER, recorded_viewing
-from profilemaker.options import one_or_more
 from profilemaker.outputs.kinds import OVERLAY, REPORT
 from profilemaker.outputs.writing import check_outputs, overlay_file
 from profilemaker.profile import Profile, load_profile
+from profilemaker.workflows.batch import has_image_suffix
 from profilemaker.workflows.inputs.request import load_viewing
 from profilemaker.workflows.inputs.target import (
     ChartInput,
@@ -82,10 +83,8 @@ def check(
         [profile, *input_files(scan, reference, chart), illuminant],
         overwrite=overwrite,
     )
-    images: list[StrPath] = []
-    if isinstance(profile, str | os.PathLike) and is_image(profile):
-        images.append(profile)
-        profile = None
+    if isinstance(profile, str | os.PathLike) and (has_image_suffix(profile) or is_image(profile)):
+        profile, scan = None, cast(ScanInput, [profile, scan])
     given = None if profile is None else _usable(*load_profile(profile))
 
     @cache
@@ -97,21 +96,15 @@ def check(
         record = {} if given else read_record(target._embedded.xmp)
         metadata = {key: record[name] for name, key in IN_XMP.items() if name in record}
         metadata |= describe_profile(data, source)["metadata"]
-        intent = record.get("RenderingIntent")
+        intent = record.get("Intent")
         return Trial(target.readings, data, source, viewing(*metadata.items()), not given, intent)
 
     viewing()  # a mistake in these options is no scan's fault
     failures: dict[str, InputError] = {}
     trials: dict[Target, Trial] = {}
-    try:
-        read = load_each(
-            ([*images, *one_or_more(scan)], reference),
-            chart=chart,
-            corners=corners,
-            on_failure=failures.__setitem__,
-        )
-    except InputError as error:
-        raise next(iter(failures.values()), error) from None
+    read = load_each(
+        (scan, reference), chart=chart, corners=corners, on_failure=failures.__setitem__
+    )
     for each in by_date(sittings(read)):
         try:
             check_polarity(trial := trial_on(each))

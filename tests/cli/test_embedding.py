@@ -27,6 +27,7 @@ SLIDE, REFERENCE = SAMPLES / "slide.png", SAMPLES / "slide.txt"
         (["apply", "x.icc", "a.tif", "-o", "a.tif"], "output-is-input", 1),
         (["apply", "x.icc", "a.tif", "gone.tif", "-o", "out"], "file-not-found", 1),
         (["apply", "x.icc", "a.tif", "-o", "-", "--format", "png"], "usage", 2),
+        (["read", SLIDE, REFERENCE, "-o", "-"], "usage", 2),
         (["inspect", "scans"], "not-a-file", 1),
         (["build", SLIDE, REFERENCE], "usage", 2),
         (["build", "--no-such-option"], "usage", 2),

@@ -58,7 +58,7 @@ def test_a_file_with_a_star_in_its_name_is_that_file():
 def test_a_pattern_with_no_match_or_too_many_is_refused():
     shutil.copy("x.icc", "y.icc")
     assert "no such file" in run("apply", "x.icc", "*.png", "-o", "b.tif").stderr
-    assert "2 files match" in run("apply", "*.icc", "a.tif", "-o", "b.tif").stderr
+    assert "2 files match" in run("apply", "x.icc", "a.tif", "-o", "b.tif", "--to", "*.icc").stderr
 
 
 def test_text_stays_as_typed_and_a_tilde_is_home(tmp_path):

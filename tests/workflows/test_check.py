@@ -51,10 +51,15 @@ def test_a_converted_file_is_judged_under_its_profiles_light():
 def test_each_file_of_a_series_is_judged_by_its_own_profile(profile):
     apply(profile, SCAN, "eci.tif", to="ecirgb-v2", intent="absolute")
     apply(profile, SCAN, "tagged.png", assign=True)
-    done = run("check", "eci.tif", "tagged.png", SCAN, REFERENCE, "--json")
+    Path("a.tif").touch()
+    done = run("check", "*.tif", "tagged.png", SCAN, REFERENCE, "--json")
     result = json.loads(done.stdout)
     assert [each["delta_e_2000"]["mean"] < 0.6 for each in result["scans"]] == [True, True]
-    assert (done.returncode, result["error_code"]) == (1, "no-embedded-profile")
+    assert [each["error_code"] for each in result["failed"]] == [
+        "empty-file",
+        "no-embedded-profile",
+    ]
+    assert (done.returncode, result["error_code"]) == (1, "empty-file")
 
 
 def test_every_patchs_error_is_in_the_json():
@@ -114,3 +119,21 @@ def test_a_bad_table_in_a_series_is_reported_with_the_others_figures():
 def test_a_bad_reference_fails_the_whole_series(profile):
     with pytest.raises(InputError, match=r"gone\.txt: no such file"):
         check(profile, [SCAN, SCAN], "gone.txt")
+
+
+def test_a_bad_scan_hides_no_mistake_in_the_reference_or_the_options(profile):
+    with pytest.raises(InputError, match=r"gone\.txt"):
+        check(profile, ["gone.tif", SCAN], "gone.txt")
+    with pytest.raises(InputError, match="nonsense"):
+        check(profile, ["gone.tif", SCAN], REFERENCE, chart="nonsense")
+
+
+def test_scans_keep_their_own_corners_beside_a_missing_one(profile):
+    corners = [0, 0, 90, 0, 90, 60, 0, 60, *profilemaker.read(SCAN, REFERENCE).corners]
+    assert len(check(profile, ["gone.tif", SCAN], REFERENCE, corners=corners).scans) == 1
+
+
+def test_an_array_and_an_open_file_are_each_one_scan(profile):
+    with SCAN.open("rb") as file:
+        for scan in (file, np.asarray(Image.open(SCAN))):
+            assert check(profile, scan, REFERENCE).patches == 288

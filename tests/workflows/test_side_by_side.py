@@ -76,14 +76,17 @@ def test_a_second_run_takes_the_other_pictures_and_leaves_the_first_ones_file():
     assert second.result() == ["skipped", "written", "written"]
 
 
-def test_two_single_pictures_do_not_race_for_one_name(monkeypatch):
+def test_two_single_pictures_do_not_race_for_one_name():
     rolls(1)
     with ThreadPoolExecutor() as pool:
         first, go_on = held_up(pool, "one/000.tif", "b.tif")
-        sleep = time.sleep
-        monkeypatch.setattr(claims.time, "sleep", lambda seconds: go_on.set() or sleep(seconds))
         with pytest.raises(InputError, match="just written by another run"):
-            apply("x.icc", "two/000.tif", "b.tif")
+            apply(
+                "x.icc",
+                "two/000.tif",
+                "b.tif",
+                progress=lambda step, _: "Waiting" in step and go_on.set(),
+            )
     assert holds(first.result()[0].output, "one/000.tif")
 
 
@@ -99,6 +102,11 @@ def test_on_a_drive_with_no_locks_a_run_fails_rather_than_replace_a_picture(monk
         go_on.set()
     assert (first.result()[0].status, second) == ("failed", ["written"])
     assert holds("out/000.tif", "two/000.tif")
+
+
+def test_a_drive_whose_files_change_their_numbers_holds_nothing_up(monkeypatch):
+    monkeypatch.setattr(claims, "is_open_as", lambda *_: False)
+    assert statuses("scans", "out") == ["written"] * 2
 
 
 def test_long_names_that_begin_alike_keep_their_own_unfinished_files():
@@ -159,6 +167,7 @@ def test_sets_side_by_side_all_reach_the_index(scanner):
 @pytest.mark.parametrize("earlier", [{}, {"assign": True}])
 def test_earlier_outputs_among_the_scans_are_passed_over(earlier):
     apply("x.icc", "scans", "scans/first", **earlier)
+    apply("x.icc", "scans/a.tif", "scans/single.tif", **earlier)
     results = apply("x.icc", "scans", "scans/second")
     assert [each.output.name for each in results] == ["a.tif", "b.tif"]
     assert "earlier outputs" in results[-1].warnings[0]

@@ -52,7 +52,7 @@ def load_each(
     pixels, of the four outer corners of the block of patches or of the fiducial marks, in any
     order: once for all the scans, or once for each.
     """
-    files = sort_files(given, on_failure)
+    files = sort_files(given, needs_all=on_failure is give_up)
     if files.reference is not None:
         return read_scans(files.scans, files.reference, chart, corners, on_failure)
     if chart or corners is not None:

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from io import BytesIO
 from typing import IO, Any, Protocol, TypeAlias, cast, runtime_checkable
 
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from profilemaker.aliases import StrPath
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
-from profilemaker.errors import InputError, OnFailure, UsageError, give_up
+from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.images.reading import is_image, scan_from_array
 from profilemaker.formats.images.scan import Scan
 from profilemaker.formats.signatures import file_kind
@@ -83,28 +83,42 @@ def read_readings(path: StrPath) -> Measurements:
 
 
 def sort_files(
-    given: Sequence[ScanInput | ReferenceInput | None], on_failure: OnFailure = give_up
+    given: Sequence[ScanInput | ReferenceInput | None], *, needs_all: bool = True
 ) -> TargetFiles:
-    """Tell inputs apart by their content. They may come in any order, and in lists."""
+    """Tell inputs apart by their content. They may come in any order, and in lists.
+
+    Unless it `needs_all`, a file that cannot be read is taken for one more of a series.
+    """
     parts = list(parts_of(given))
     try:
         return _sorted(parts)
     except UsageError:
         raise
     except InputError:
-        if on_failure is give_up:
+        if needs_all:
             raise
-    return _sorted([each for each in parts if _is_readable(each, on_failure)])
+    failures = {each: error for each in parts if (error := _read_error(each))}
+    rest = [each for each in parts if each not in failures]
+    if all(map(is_scan, rest)):
+        raise [*failures.values()][-1]  # the reference is among them, and is usually given last
+    if all(isinstance(each, str | os.PathLike) and _is_reference(each) for each in rest):
+        raise next(iter(failures.values()))
+    files = _sorted(rest)
+    # They keep their places, for each scan's corners, and fail again as they are read.
+    if files.reference is None:
+        return replace(files, readings=cast(list[StrPath | Target], parts))
+    return replace(
+        files, scans=[cast(StrPath | Scan, each) for each in parts if each != files.reference]
+    )
 
 
-def _is_readable(part: Part, on_failure: OnFailure) -> bool:
+def _read_error(part: Part) -> InputError | None:
     try:
         if not isinstance(part, Scan | Target) and not is_scan(part) and not holds_references(part):
             read_readings(part)
     except InputError as error:
-        on_failure(name_of(part), error)
-        return False
-    return True
+        return error
+    return None
 
 
 def _sorted(parts: Sequence[Part]) -> TargetFiles:

@@ -41,8 +41,8 @@ def test_exiftool_reads_the_record_and_the_owners_xmp(suffix, output):
     (tags,) = json.loads(exiftool("-json", "-XMP:all", "-Warning", f"twice.{output}"))
     assert (tags["Title"], tags["InputProfile"]) == ("Gran", text.description)
     assert tags["InputProfileSHA256"] == hashlib.sha256(profile).hexdigest()
-    assert tags["RenderingIntent"] == "absolute" and "Warning" not in tags
-    assert Path(f"twice.{output}").read_bytes().count(b"<profilemaker:RenderingIntent>") == 1
+    assert tags["Intent"] == "absolute" and "Warning" not in tags
+    assert Path(f"twice.{output}").read_bytes().count(b"<profilemaker:Intent>") == 1
 
 
 @pytest.mark.parametrize(
