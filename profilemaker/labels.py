@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from contextlib import suppress
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from profilemaker.charts.readings import Readings, scanner_title
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.illuminants import named_viewing
 from profilemaker.colorimetry.viewing import TABULATED, Viewing
-from profilemaker.colour_models.interface import Basis, ProfileSpec
 from profilemaker.errors import InputError
 from profilemaker.formats.seals import BLANK_SEAL
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ProfileText
 from profilemaker.stops import AS_TARGET, Stops, as_stops, stops_figures
+
+if TYPE_CHECKING:
+    from profilemaker.colour_models.interface import Basis, ProfileSpec
 
 MEDIUM = "PROFILEMAKER_medium"
 # Only in a profile for another medium than its target's.
@@ -33,7 +36,7 @@ _SEAL = "PROFILEMAKER_seal"  # filled in as the profile is put together
 _MOST_SPECTRA = 1000  # in `targ`: 0.25 MB, which keeps a profile small enough to embed in a PNG
 
 
-def profile_text(basis: Basis, viewing: Viewing, spec: ProfileSpec) -> ProfileText:
+def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> ProfileText:
     """Return a profile's texts, its target's readings and its metadata."""
     options, readings = spec.options, basis.readings
     make, model = readings.make_and_model if readings else ("", "")

@@ -10,7 +10,6 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from profilemaker.aliases import StrPath
-from profilemaker.assessment.result import BuildResult, Provenance, recorded_result
 from profilemaker.errors import UsageError, check_choice, check_type
 from profilemaker.formats.images.reading import scan_from_array
 from profilemaker.formats.text import OpenFile
@@ -20,7 +19,8 @@ from profilemaker.outputs.kinds import PROFILE
 from profilemaker.outputs.writing import check_outputs, files_behind
 from profilemaker.parallel import CORES, in_parallel
 
-if TYPE_CHECKING:
+if TYPE_CHECKING:  # `apply` starts a fifth sooner without the method's modules
+    from profilemaker.assessment.result import BuildResult, Provenance
     from profilemaker.pictures.conversion import Conversion
 
 _BAND_VALUES = 20_000_000
@@ -44,13 +44,15 @@ class Profile:
     """
 
     data: bytes = field(repr=False)
-    result: BuildResult
-    _provenance: Provenance | None = field(repr=False)
+    result: "BuildResult"
+    _provenance: "Provenance | None" = field(repr=False)
     _inputs: tuple[Path, ...] = field(default=(), repr=False)
 
     @classmethod
     def load(cls, source: StrPath | bytes | bytearray | memoryview) -> Self:
         """Return any RGB profile, ours or another program's, from its file or its bytes."""
+        from profilemaker.assessment.result import recorded_result
+
         path, inputs = "", files_behind([source])
         if isinstance(source, bytes | bytearray | memoryview):
             source = OpenFile(BytesIO(source), _UNNAMED)
@@ -106,7 +108,7 @@ class Profile:
         return kept.setdefault((space, intent), Conversion(self.data, space_profile(space), intent))
 
 
-def provenance_of(profile: Profile) -> Provenance:
+def provenance_of(profile: Profile) -> "Provenance":
     """Return what a profile was made from, which is not public."""
     if profile._provenance is None:
         raise UsageError(

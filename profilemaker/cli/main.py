@@ -27,11 +27,12 @@ COMMANDS = (
 )
 
 
-def _tune_process(*, is_brief: bool) -> None:
+def _tune_process(command: str) -> None:
     # Our matrices are small: BLAS threads cost more to start and to wake than they give.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    if is_brief:
+    if command in ("build", "set"):  # a batch may run for hours, and needs its garbage collected
         gc.disable()
+    if command in ("build", "set", "apply"):
         atexit.register(gc.freeze)  # or Python would search everything for cycles as it exits
         # Once it has freed a block this large, glibc reuses memory instead of mapping it anew.
         bytes(30_000_000)
@@ -51,7 +52,7 @@ def main() -> None:
                 from profilemaker.cli.app import make_app, run
 
                 asked = tuple(name for name in sys.argv[1:2] if name in COMMANDS)
-                _tune_process(is_brief=asked in (("build",), ("set",)))
+                _tune_process("".join(asked))
                 app = make_app(asked or COMMANDS)
             with interrupts_unwinding():
                 run(app)

@@ -86,17 +86,22 @@ def claiming(
 
 
 @contextmanager
-def atomic_path(path: StrPath, last_look: Callable[[], None] = lambda: None) -> Iterator[Path]:
+def atomic_path(
+    path: StrPath, last_look: Callable[[], None] = lambda: None, *, flush: bool = True
+) -> Iterator[Path]:
     """Yield a hidden temporary path, which takes the final name if the block ends well."""
-    with atomic_paths([path], last_look) as (temporary,), writing(path):
+    with atomic_paths([path], last_look, flush=flush) as (temporary,), writing(path):
         yield temporary
 
 
 @contextmanager
-def atomic_paths(paths: Sequence[StrPath], last_look: Callable[[], None]) -> Iterator[list[Path]]:
+def atomic_paths(
+    paths: Sequence[StrPath], last_look: Callable[[], None], *, flush: bool = True
+) -> Iterator[list[Path]]:
     """As `atomic_path`, for files that take their names together or not at all.
 
     Call it while `claiming` them. `last_look` may raise, just before the first takes its name.
+    With `flush`, they are on the disk by then, and so outlast a power cut.
     """
     outputs = [check_output(path).resolve() for path in paths]
     temporaries = [unfinished_path(output) for output in outputs]
@@ -104,8 +109,9 @@ def atomic_paths(paths: Sequence[StrPath], last_look: Callable[[], None]) -> Ite
     try:
         yield temporaries
         for path, temporary in zip(paths, temporaries, strict=True):
-            with writing(path):
-                _flush(temporary)
+            if flush:
+                with writing(path):
+                    _flush(temporary)
         last_look()
         for path, temporary, output in zip(paths, temporaries, outputs, strict=True):
             with writing(path):

@@ -1,17 +1,17 @@
 """Pixels from one profile to another: as lcms2's floating point gives them, but much faster.
 
 lcms2's fast 16-bit path resamples a conversion on an even grid of device values, which is far too
-coarse in the shadows of a linear scan and at the edge of the target's gamut. So it is given only
-the grid, as a device link. A lookup before it spreads the values perceptually; a lookup after it
-clips to the gamut and applies the target's tone curves. Each such shortcut is tried against the
-floating-point result before it is used.
+coarse in the shadows of a linear scan and at the edge of the target's gamut. So we sample our own
+grid. Curves before it spread the values perceptually; curves after it clip to the gamut and apply
+the target's tone curves. OpenColorIO runs the three, three times as fast as lcms2 would. Each such
+shortcut is tried against the floating-point result before it is used.
 """
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import datetime
-from functools import cached_property
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from importlib.util import find_spec
 from typing import Any
 
 import imagecodecs
@@ -22,14 +22,15 @@ from profilemaker.aliases import Array
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.lab import compress, expand
 from profilemaker.icc import tags
-from profilemaker.icc.container import join_profile, make_header, split_profile
+from profilemaker.icc.container import join_profile, split_profile
 from profilemaker.icc.engine import LAB, Intent, space_of, transform
 from profilemaker.icc.reader import describe_profile, input_curves
+from profilemaker.parallel import CORES, in_parallel
 
 _TOP = 65535
 _CODES = np.linspace(0, 1, _TOP + 1)
 # A shortcut's grid has the source's own cells, with a share of them, from the dark end, cut in two.
-# A finer one is slower, because lcms2 rebuilds it at every call.
+# A finer one takes longer to sample.
 _FEWEST_CELLS, _MOST_CELLS = 32, 80
 _HALVED_SHARES = (0.25, 1.0)
 # The mean ΔE00 that a shortcut may cost, in the worst of the probes' bands of lightness.
@@ -39,30 +40,41 @@ _PROBE_LEVELS = (1.0, 0.3, 0.1, 0.03, 0.01)
 _LINEAR_RANGE = np.array([-1.0, 3.0])
 _ROOT_BLACK = 4 / 29
 _EVEN_SHARE = 0.1  # of a spreading curve: keeps some nodes where lightness is clipped
-_PIECE = 20_000  # pixels whose lookups stay in the processor's cache
 _EXACT_PIECE = 250_000
 # Below this, the exact conversion takes about as long as finding a shortcut.
 _SMALL_IMAGE = 300_000
-_FLAGS = imagecodecs.CMS.FLAGS.NOCACHE | imagecodecs.CMS.FLAGS.NOWHITEONWHITEFIXUP
+_AFTER_KNOTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Shortcut:
-    """A lookup, a grid and a lookup, in 16 bits."""
+    """Curves, a grid and curves, each from 0 to 1. The grid's values may lie beyond."""
 
-    before: NDArray[np.uint16]  # (3, 65536)
-    link: bytes
-    grid: int
-    after: NDArray[np.uint16]  # (3, 65536)
+    before: Array  # (65536, 3)
+    grid: Array  # (n, n, n, 3)
+    after: Array  # (knots, 3)
+    _processors: dict[int, Any] = field(default_factory=dict)
 
     def convert(self, rgb: NDArray[Any]) -> NDArray[Any]:
         """Convert (..., 3) 8- or 16-bit values."""
-        before, after = self.before, self.after
-        if rgb.dtype == np.uint8:
-            before, after = before[:, ::257], np.rint(after / 257).astype(np.uint8)
-        positions = _look_up(before, rgb)
-        roots = transform(positions, self.link, _link(None), "perceptual", self.grid << 16 | _FLAGS)
-        return _look_up(after, roots, out=roots if after.dtype == roots.dtype else None)
+        import PyOpenColorIO as ocio
+
+        depth = ocio.BIT_DEPTH_UINT8 if rgb.itemsize == 1 else ocio.BIT_DEPTH_UINT16
+        if rgb.itemsize not in self._processors:
+            before, after = (ocio.Lut1DTransform(len(each)) for each in (self.before, self.after))
+            grid = ocio.Lut3DTransform(len(self.grid), interpolation=ocio.INTERP_TETRAHEDRAL)
+            for stage, values in ((before, self.before), (grid, self.grid), (after, self.after)):
+                stage.setData(np.ascontiguousarray(values, np.float32).ravel())
+            whole = ocio.Config.CreateRaw().getProcessor(ocio.GroupTransform([before, grid, after]))
+            # Its optimiser would merge stages, which is what they are here to avoid.
+            processor = whole.getOptimizedCPUProcessor(depth, depth, ocio.OPTIMIZATION_NONE)
+            self._processors[rgb.itemsize] = processor
+        size, width = rgb.itemsize, rgb.shape[-2]
+        layout = width, rgb.size // (3 * width), 3, depth, size, 3 * size, 3 * size * width
+        given, result = np.ascontiguousarray(rgb), np.empty(rgb.shape, rgb.dtype)
+        images = (ocio.PackedImageDesc(each, *layout) for each in (given, result))
+        self._processors[size].apply(*images)
+        return result
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,7 +105,7 @@ class Conversion:
     @cached_property
     def shortcut(self) -> Shortcut | None:
         """The quickest shortcut that is within the tolerance, if there is one."""
-        if space_of(self.target) != "RGB":
+        if space_of(self.target) != "RGB" or not find_spec("PyOpenColorIO"):
             return None
         probes = _probes()
         wanted = self._lab(self.exact(probes))
@@ -142,14 +154,16 @@ class Conversion:
         axes = [np.interp(np.linspace(0, 1, grid), curve, _CODES) for curve in curves]
         nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1)
         linear_target = _with_linear_curves(self.target)
-        values = self._into(linear_target or self.target, nodes)
-        after = np.tile(_CODES, (3, 1))
+        slabs = np.array_split(nodes, min(CORES, 4))
+        values = np.concatenate(
+            [*in_parallel(partial(self._into, linear_target or self.target), slabs)]
+        )
+        after = np.column_stack([np.linspace(0, 1, _AFTER_KNOTS)] * 3)
         if linear_target:
-            low, high = _signed_root(_LINEAR_RANGE)
-            values = (_signed_root(values) - low) / (high - low)
-            linear = expand(_ROOT_BLACK + low + (high - low) * after.T).clip(0, 1)
-            after = transform(linear, linear_target, self.target, "relative").T
-        return Shortcut(_words(curves), _link(values), grid, _words(after))
+            values = _signed_root(values.clip(*_LINEAR_RANGE)) / (1 - _ROOT_BLACK)
+            linear = expand(_ROOT_BLACK + (1 - _ROOT_BLACK) * after).clip(0, 1)
+            after = transform(linear, linear_target, self.target, "relative")
+        return Shortcut(curves.T, values, after)
 
 
 def _with_linear_curves(profile: bytes) -> bytes | None:
@@ -165,12 +179,6 @@ def _signed_root(linear: Array) -> Array:
     return root
 
 
-def _link(grid: Array | None) -> bytes:
-    """A device link of only a grid, or of nothing: each curve would slow lcms2's start."""
-    header = make_header((4, 3), "link", "RGB", datetime.min)
-    return join_profile(header, {"A2B0": tags.lut_a_to_b([], grid, [])})
-
-
 def _probes() -> NDArray[np.uint16]:
     """(bands, colours, 3): from greys to strong colours, at each level of device value."""
     random = np.random.default_rng(0)
@@ -180,19 +188,3 @@ def _probes() -> NDArray[np.uint16]:
 
 def _words(values: Array) -> NDArray[np.uint16]:
     return np.ascontiguousarray(np.rint(values.clip(0, 1) * _TOP), np.uint16)
-
-
-def _look_up(
-    tables: NDArray[Any], values: NDArray[Any], out: NDArray[Any] | None = None
-) -> NDArray[Any]:
-    """Take (..., 3) values through a table for each channel."""
-    result = np.empty(values.shape, tables.dtype) if out is None else out
-    joined, codes, results = tables.ravel(), values.reshape(-1), result.reshape(-1)
-    # `take` needs wide indices. Their high bits choose the channel, and only the low ones change.
-    indices = np.tile(np.arange(3, dtype="<i8") * tables.shape[1], _PIECE)
-    low_bits = indices.view(values.dtype.newbyteorder("<"))[:: 8 // values.itemsize]
-    for at in range(0, len(codes), len(indices)):
-        piece = codes[at : at + len(indices)]
-        low_bits[: len(piece)] = piece
-        joined.take(indices[: len(piece)], out=results[at : at + len(piece)], mode="clip")
-    return result

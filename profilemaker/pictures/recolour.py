@@ -11,17 +11,14 @@ from profilemaker.icc.engine import space_of
 from profilemaker.parallel import CORES, in_parallel
 from profilemaker.pictures.conversion import Conversion
 
-# Pixels in all the bands that are being read, converted and written: about 250 MB in 16 bits.
-_PIXELS_IN_MEMORY = 16_000_000
+# Bands this small stay in the processor's cache from reading to writing.
+_BAND_PIXELS = 400_000
 
 
 def converted(page: Page, conversion: Conversion) -> Page:
     """Return the page as it will be after the conversion; the work is done as it is read."""
     convert = conversion.quickest(page.width * page.height, page.dtype)
-    widening = max(page.channels * page.dtype.itemsize / 6, 1)
-    rows = min(
-        page.rows_for(int(_PIXELS_IN_MEMORY / widening) // (CORES + 2)), -(-page.height // CORES)
-    )
+    rows = min(page.rows_for(_BAND_PIXELS), -(-page.height // CORES))
 
     def convert_band(band: Pixels) -> Pixels:
         if not page.extra:

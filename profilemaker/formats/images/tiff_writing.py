@@ -2,9 +2,9 @@
 
 import os
 import shutil
-import sys
 from collections.abc import Sequence
-from typing import BinaryIO
+from itertools import accumulate
+from typing import Any, BinaryIO
 
 import imagecodecs
 import numpy as np
@@ -29,7 +29,6 @@ from profilemaker.parallel import in_parallel
 _PHOTOMETRIC = {"GRAY": 1, "RGB": 2, "CMYK": 5}
 _COMPRESSION = {"none": 1, "lzw": 5, "deflate": 8}
 _STRIP_PIXELS = 100_000
-_STRIPS_PER_FLUSH = 50
 # Offsets have 32 bits. LZW can grow noise by half, and tags need room too.
 _CLASSIC_BYTES = {"none": 4_200_000_000, "deflate": 4_200_000_000, "lzw": 2_800_000_000}
 
@@ -72,25 +71,23 @@ def _write_pixels(output: BinaryIO, page: Page, layout: Layout) -> Directory:
     rows = min(page.rows_for(_STRIP_PIXELS), page.height)
     differenced = page.compression != "none" and page.dtype.kind == "u"
 
-    def encode(strip: Pixels) -> bytes | bytearray:
+    def encode(strip: Pixels) -> Any:
         if differenced:
             strip = np.diff(strip, axis=1, prepend=np.zeros_like(strip[:, :1]))
-        data = strip.astype(page.dtype.newbyteorder(layout.order), copy=False).tobytes()
+        data: Any = (
+            np.ascontiguousarray(strip, page.dtype.newbyteorder(layout.order))
+            .view("u1")
+            .ravel()
+            .data
+        )
         if page.compression == "lzw":
             return imagecodecs.lzw_encode(data)
         return imagecodecs.deflate_encode(data) if page.compression == "deflate" else data
 
-    offsets, sizes = [], []
+    start, sizes = output.tell(), []
     strips = regrouped(page.bands(page.rows_for()), rows)
     for data in map(encode, strips) if page.compression == "none" else in_parallel(encode, strips):
-        offsets.append(output.tell())
         sizes.append(output.write(data))
-        if sys.platform == "linux" and len(sizes) % _STRIPS_PER_FLUSH == 0:
-            # Starts the writing to disk now, so that there is little to wait for at the end.
-            # Earlier strips are left in the cache, for the seal to read.
-            os.posix_fadvise(
-                output.fileno(), offsets[-_STRIPS_PER_FLUSH], 0, os.POSIX_FADV_DONTNEED
-            )
 
     shorts = {
         258: [8 * page.dtype.itemsize] * page.channels,  # BitsPerSample
@@ -106,7 +103,7 @@ def _write_pixels(output: BinaryIO, page: Page, layout: Layout) -> Directory:
         **{tag: layout.entry(SHORT, values) for tag, values in shorts.items() if values},
         256: layout.entry(LONG, [page.width]),
         257: layout.entry(LONG, [page.height]),
-        273: layout.offsets(offsets),
+        273: layout.offsets(list(accumulate(sizes[:-1], initial=start))),
         278: layout.entry(LONG, [rows]),
         279: layout.offsets(sizes),
     }

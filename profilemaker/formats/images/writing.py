@@ -90,7 +90,8 @@ def copy_with_profile(
 
 @contextmanager
 def _sealed_output(path: Path, stamp: bytes, last_look: Callable[[], None]) -> Iterator[BinaryIO]:
-    with atomic_path(path, last_look) as temporary:
+    # Waiting for the disk takes as long as converting, and the original can give the picture again.
+    with atomic_path(path, last_look, flush=False) as temporary:
         with temporary.open("wb") as output:
             yield output
         if stamp:
