@@ -8,6 +8,7 @@ TYPE_CHECKING = False
 
 if TYPE_CHECKING:
     from profilemaker.assessment.checking import CheckResult, FailedScan, PatchError, ScanCheck
+    from profilemaker.assessment.glare import GlareResult
     from profilemaker.assessment.result import BuildResult
     from profilemaker.assessment.scanner_figures import ScannerResult
     from profilemaker.charts.provenance import ReferenceMatch, Repeatability
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from profilemaker.workflows.check import check
     from profilemaker.workflows.design_filter import FilterDesign, design_filter
     from profilemaker.workflows.formulate import Formula, formulate
+    from profilemaker.workflows.glare_sheet import glare_sheet
     from profilemaker.workflows.inputs.medium import load_medium
     from profilemaker.workflows.inspect import inspect
     from profilemaker.workflows.install import Installation, install
@@ -41,6 +43,7 @@ __version__ = "0.2.0"
 
 _HOMES = {
     "assessment.checking": ("CheckResult", "FailedScan", "PatchError", "ScanCheck"),
+    "assessment.glare": ("GlareResult",),
     "assessment.result": ("BuildResult",),
     "assessment.scanner_figures": ("ScannerResult",),
     "charts.provenance": ("ReferenceMatch", "Repeatability"),
@@ -62,6 +65,7 @@ _HOMES = {
     "workflows.check": ("check",),
     "workflows.design_filter": ("FilterDesign", "design_filter"),
     "workflows.formulate": ("Formula", "formulate"),
+    "workflows.glare_sheet": ("glare_sheet",),
     "workflows.inputs.medium": ("load_medium",),
     "workflows.inspect": ("inspect",),
     "workflows.install": ("Installation", "install"),
@@ -82,6 +86,7 @@ __all__ = [
     "FailedScan",
     "FilterDesign",
     "Formula",
+    "GlareResult",
     "InputError",
     "Installation",
     "Medium",
@@ -112,6 +117,7 @@ __all__ = [
     "fit_medium",
     "fit_scanner",
     "formulate",
+    "glare_sheet",
     "inspect",
     "install",
     "list_media",

@@ -15,6 +15,7 @@ from profilemaker.errors import InputError
 from profilemaker.formats.seals import BLANK_SEAL
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ProfileText
+from profilemaker.optics.known import Optics, optics_from_text, optics_text
 from profilemaker.stops import AS_TARGET, Stops, as_stops, stops_figures
 
 if TYPE_CHECKING:
@@ -27,6 +28,7 @@ ILLUMINANT, OBSERVER = "PROFILEMAKER_illuminant", "PROFILEMAKER_observer"
 GAMMA = "PROFILEMAKER_gamma"  # that of a negative's scans
 SCENE_EXPOSURE = "PROFILEMAKER_scene_exposure"  # a negative's; only if it is not 0
 EXPOSURE = "PROFILEMAKER_exposure"  # as --exposure takes it; only if it is not 0
+OPTICS = "PROFILEMAKER_optics"  # JSON; only after --glare or --flat
 # What a converted picture repeats of its profile, by the name of the property in its XMP.
 IN_XMP = {"Medium": MEDIUM, "Illuminant": ILLUMINANT, "Observer": OBSERVER}
 IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE}
@@ -64,6 +66,8 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         metadata[SCENE_EXPOSURE] = stops_figures([options.scene_exposure])
     if basis.gamma is not None:
         metadata[GAMMA] = f"{basis.gamma:g}"
+    if readings and readings._optics:
+        metadata[OPTICS] = optics_text(readings._optics.at_exposure(options.stops))
     if viewing not in TABULATED.values():
         metadata[_WEIGHTS] = " ".join(f"{weight:.6g}" for weight in viewing.weights.flat)
     return ProfileText(
@@ -105,3 +109,8 @@ def recorded_stops(metadata: Mapping[str, str]) -> Stops:
     with suppress(KeyError, InputError):
         return as_stops(metadata[EXPOSURE])
     return AS_TARGET
+
+
+def recorded_optics(metadata: Mapping[str, str], source: str) -> Optics | None:
+    """Return what a profile keeps of glare and uneven light."""
+    return optics_from_text(metadata[OPTICS], source) if OPTICS in metadata else None

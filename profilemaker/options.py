@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Any, Literal, TypeAlias, get_args
 
+from numpy.typing import NDArray
+
 from profilemaker.aliases import StrPath
 from profilemaker.errors import Notice, UsageError, check_choice
 from profilemaker.icc.profile import White
@@ -119,6 +121,9 @@ class TargetOptions:
             By default from their files' names, or else estimated.
         chart_base: For a negative: the chart's own roll's unexposed film, given as
             `ProfileOptions.film_base` is, which it makes exact.
+        glare: A scan of a black-and-white sheet, as a path or an array. The profile keeps the glare
+            that it shows, for `apply` to take out of pictures.
+        flat: A scan of the bare light or of plain paper, framed as the target is.
 
     Example:
         >>> TargetOptions(medium="ektachrome").tone
@@ -133,6 +138,8 @@ class TargetOptions:
     tone: Tone = "fitted"
     bracket: Sequence[float] | None = None
     chart_base: StrPath | Sequence[float] | None = None
+    glare: StrPath | NDArray[Any] | None = None
+    flat: StrPath | NDArray[Any] | None = None
 
     def __post_init__(self) -> None:
         check_choice("--tone", self.tone, get_args(Tone))
@@ -143,7 +150,8 @@ class TargetOptions:
     @property
     def files(self) -> tuple[object, ...]:
         """The options that may name input files."""
-        return *one_or_more(self.chart), self.medium, self.sensitivity, self.lamp, self.chart_base
+        others = self.medium, self.sensitivity, self.lamp, self.chart_base, self.glare, self.flat
+        return *one_or_more(self.chart), *others
 
 
 DEFAULT_TARGET = TargetOptions()

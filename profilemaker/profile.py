@@ -11,19 +11,19 @@ from numpy.typing import ArrayLike, NDArray
 
 from profilemaker.aliases import StrPath
 from profilemaker.errors import UsageError, check_choice, check_type
+from profilemaker.formats.images.page import page_of
 from profilemaker.formats.images.reading import scan_from_array
 from profilemaker.formats.text import OpenFile
 from profilemaker.icc.engine import INTENTS, Intent, check_rgb_profile, profile_lab
 from profilemaker.icc.reader import describe_profile, read_profile
+from profilemaker.optics.light import Picture
 from profilemaker.outputs.kinds import PROFILE
 from profilemaker.outputs.writing import check_outputs, files_behind
-from profilemaker.parallel import CORES, in_parallel
 
 if TYPE_CHECKING:  # `apply` starts a fifth sooner without the method's modules
     from profilemaker.assessment.result import BuildResult, Provenance
     from profilemaker.pictures.conversion import Conversion
 
-_BAND_VALUES = 20_000_000
 _UNNAMED = "the profile"
 
 
@@ -73,7 +73,14 @@ class Profile:
         return outputs.write({path: self.data})
 
     def apply(
-        self, pixels: ArrayLike, *, to: str = "srgb", intent: Intent = "relative"
+        self,
+        pixels: ArrayLike,
+        *,
+        to: str = "srgb",
+        intent: Intent = "relative",
+        glare: bool = True,
+        flat: Picture | None = None,
+        dpi: float | None = None,
     ) -> NDArray[Any]:
         """Convert a scan's pixels, or a strip of them, to a working space. Threads may share it.
 
@@ -81,23 +88,36 @@ class Profile:
             pixels: An (h, w, 3) array of uint8, uint16 or floats from 0 to 1.
             to: `srgb`, `adobe-rgb`, `prophoto`, `display-p3` or `ecirgb-v2`.
             intent: `relative`, `perceptual`, `saturation` or `absolute`.
+            glare: Whether to take out the glare that the profile holds, if any. That needs the
+                whole picture, so give False for a strip.
+            flat: A scan of the bare light or of plain paper, framed as the pixels are.
+            dpi: Their resolution, for the glare. Without it, they are taken to be as long as the
+                glare sheet was.
 
         Returns:
             A new array of the same shape and type, clipped to that space's gamut.
         """
         from profilemaker.icc.spaces import SPACES, space_name
+        from profilemaker.pictures.optics import profile_corrections
+        from profilemaker.pictures.recolour import converted
 
+        if dpi is not None and not 0 < dpi < 1e6:
+            raise UsageError(f"`dpi`: {dpi!r} is out of range. Give the scan's pixels to an inch.")
         space = space_name(to) or to
         check_choice("--to", space, list(SPACES))
         check_choice("--intent", intent, INTENTS)
         given = scan_from_array(pixels, "pixels", allow_neutral=True).pixels
-        convert = self._conversion(space, intent).quickest(given.size // 3, given.dtype)
-        native = np.ascontiguousarray(given, given.dtype.newbyteorder("="))
-        bands = np.array_split(native, min(len(native), CORES * (1 + native.size // _BAND_VALUES)))
-        converted: NDArray[Any] = np.concatenate(
-            list(in_parallel(convert, bands)), dtype=given.dtype
-        )
-        return converted.clip(0, 1, out=converted) if given.dtype.kind == "f" else converted
+        page = page_of(given, dpi)
+        conversion = self._conversion(space, intent)
+        if corrections := profile_corrections(self.data, _UNNAMED, glare, flat):
+            page = corrections.applied_to("pixels", page, conversion)
+        else:
+            page = converted(page, conversion)
+        result, top = np.empty_like(given, order="C"), 0
+        for band in page.bands(page.rows_for()):
+            result[top : top + len(band)] = band.clip(0, 1) if band.dtype.kind == "f" else band
+            top += len(band)
+        return result
 
     def _conversion(self, space: str, intent: Intent) -> "Conversion":
         """Kept, since its quick path takes longer to prepare than a strip takes to convert."""

@@ -9,6 +9,7 @@ LAYERS = [
     "colorimetry",
     "convex",
     "formats",
+    "optics",
     "charts",
     "media",
     "icc",

@@ -14,6 +14,7 @@ from profilemaker.colour_models.negative.frames import likely_gamma
 from profilemaker.convex.gauss_newton import Quadratic, minimise
 from profilemaker.errors import InputError, UsageError
 from profilemaker.labels import GAMMA
+from profilemaker.optics.light import LightCurve
 from profilemaker.scanner.encoding import Encoding, find_encoding
 from profilemaker.scanner.fitting import fit_scanner
 from profilemaker.scanner.gamma import check_gamma
@@ -54,6 +55,14 @@ def encoding_of(readings: Readings, metadata: Mapping[str, str]) -> Encoding | P
             return find_encoding(fit_scanner(target.patches).scanner, target)
     except (np.linalg.LinAlgError, InputError):
         return None  # too few different colours
+
+
+def light_curve_of(readings: Readings, gamma: float | None = None) -> LightCurve:
+    """Return the light behind a scan's values. `gamma` is what a negative's is said to be."""
+    encoding = encoding_of(readings, {} if gamma is None else {GAMMA: str(gamma)})
+    if isinstance(encoding, Encoding):
+        return LightCurve.of(encoding.curves.decode)
+    return LightCurve.of(lambda rgb: rgb ** (encoding.gamma if encoding else 2.2))
 
 
 def separate_drift(

@@ -1,10 +1,11 @@
 """Every figure and warning of a new profile, worked out from its bytes as Little CMS reads them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from profilemaker import labels
+from profilemaker.assessment.glare import GlareResult, glare_figures
 from profilemaker.assessment.verdict import poor_profile
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.difference import ErrorSummary
@@ -15,6 +16,7 @@ from profilemaker.colour_models.negative.result import NegativeResult
 from profilemaker.errors import Notice, Warned
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.profile import size_warnings
+from profilemaker.optics.known import Optics
 from profilemaker.options import idle_options
 from profilemaker.stops import AS_TARGET, Stops
 from profilemaker.table.tabulation import PocsRounds, Table
@@ -51,6 +53,8 @@ class BuildResult(Warned):
         negative: Only if the target is a colour negative: its exposures and headroom.
         repeatability: What the scans showed, if there were several.
         reference_match: How the reference was chosen, if it was one of several.
+        glare: What a sheet showed, if one was given.
+        falloff: How much dimmer a blank's dimmest part was, as a share, if one was given.
     """
 
     profile: str
@@ -77,6 +81,8 @@ class BuildResult(Warned):
     negative: NegativeResult | None = None
     repeatability: Repeatability | None = None
     reference_match: ReferenceMatch | None = None
+    glare: GlareResult | None = None
+    falloff: float | None = None
 
     @property
     def has_gain(self) -> bool:
@@ -103,11 +109,13 @@ def assess(
     errors = evidence.errors(profile_lab(data, evidence.rgb, source="the new profile"))
     readings, lighting = basis.readings, basis.lighting
     patches = len(readings.rgb) if readings else 0
+    optics = readings._optics if readings else None
     warnings = (
         *model.notices(viewing),
         *spec.warnings,
         *idle_options(spec.options, spec.template),
         *size_warnings(data, description),
+        *_glare_not_kept(optics, spec),
     )
     result = BuildResult(
         profile="",
@@ -133,8 +141,19 @@ def assess(
         negative=basis.negative,
         repeatability=readings.repeatability if readings else None,
         reference_match=readings.reference_match if readings else None,
+        glare=glare_figures(readings, spec.options.stops, data),
+        falloff=optics.evening.falloff if optics and optics.evening else None,
     )
     return result, Provenance(basis, viewing, spec.options.method, errors)
+
+
+def _glare_not_kept(optics: Optics | None, spec: ProfileSpec) -> Iterator[Notice]:
+    if optics and optics.glare and "meta" not in spec.template.tags:
+        yield Notice(
+            "glare-not-kept",
+            f"The {spec.template.name} template has no room for the glare, so `apply` cannot take "
+            "it out of pictures with this profile. For `apply`, use the default template.",
+        )
 
 
 def recorded_result(facts: Mapping[str, Any], path: str) -> BuildResult:

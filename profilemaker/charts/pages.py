@@ -100,7 +100,7 @@ def shown_together(readings: Readings, parts: Sequence[Target]) -> Target:
     target = replace(parts[0], readings=readings, placement=placements or None)
     if len(drawn) < 2:
         return target
-    return replace(target, _draw=partial(_all_overlays, drawn))
+    return replace(target, _draw=partial(_all_overlays, drawn), _placing=None)
 
 
 def _all_overlays(drawn: Sequence[tuple[str, Callable[[], bytes]]]) -> bytes:

@@ -15,6 +15,7 @@ from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.optics.known import Optics
 
 # What a scan's tags say, as keywords in the header, so that a .ti3 keeps it.
 SCANNER_MAKE, SCANNER_MODEL, SCANNED_AT = "SCANNER_MAKE", "SCANNER_MODEL", "SCANNED_AT"
@@ -81,6 +82,7 @@ class Readings:
     reference: str | None = None
     repeatability: Repeatability | None = None
     reference_match: ReferenceMatch | None = None
+    _optics: Optics | None = field(default=None, repr=False)  # what was taken out of them
 
     def __post_init__(self) -> None:
         if not isinstance(self.source, str):

@@ -1,11 +1,16 @@
 """A target as it was read."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
 
+import numpy as np
+
+from profilemaker.aliases import Array
+from profilemaker.charts.geometry import homography_between, project
 from profilemaker.charts.readings import Readings
-from profilemaker.formats.images.scan import Scan
+from profilemaker.formats.images.scan import Scan, upright
+from profilemaker.optics.light import Frame, Overview
 
 
 class Embedded(NamedTuple):
@@ -13,6 +18,26 @@ class Embedded(NamedTuple):
 
     profile: bytes | None = None
     xmp: bytes = b""
+
+
+@dataclass(frozen=True, eq=False)
+class Placing:
+    """Where a chart lay in its scan."""
+
+    frame: Frame
+    to_shares: Array  # the homography from the chart to x and y as shares of the stored frame
+
+    @classmethod
+    def of(cls, scan: Scan, homography: Array) -> Self:
+        """Given the homography from the chart to the upright scan's pixels."""
+        square = np.array([[[0, 0], [1, 0]], [[0, 1], [1, 1]]], float)
+        shown = square.reshape(4, 2) * scan.pixels.shape[1::-1]
+        stored = upright(square, scan.orientation).reshape(4, 2)
+        return cls(Frame.of_scan(scan), homography_between(shown, stored) @ homography)
+
+    def in_frame(self, places: Array) -> Array:
+        """Return (..., 2) places on the chart as shares of the frame."""
+        return project(self.to_shares, places)
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +68,14 @@ class Target:
     replaced: tuple[str, ...] = ()
     _reference_names: tuple[str, ...] = field(default=(), repr=False)
     _embedded: Embedded = field(default_factory=Embedded, repr=False)
+    _placing: Placing | None = field(default=None, repr=False)  # only of a single scan
 
     def overlay_png(self) -> bytes | None:
         """Return the scan with the grid drawn on it, or None if there was no scan."""
         return None if self._draw is None else self._draw()
+
+
+def overview_of(target: Target) -> Overview:
+    """Return the whole of a single scan, for its glare."""
+    assert target._scan and target._placing
+    return replace(Overview.of_scan(target._scan()), frame=target._placing.frame)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 
 import typer
 
+from profilemaker.cli.picture_options import FlatOption, NoGlareOption
 from profilemaker.cli.printing import (
     print_error,
     print_json,
@@ -46,6 +47,8 @@ def command(
     assign: Annotated[
         bool, typer.Option("--assign", help="Only embed the profile; leave the pixels untouched.")
     ] = False,
+    no_glare: NoGlareOption = False,
+    flat: FlatOption = None,
     file_format: Annotated[
         Literal["tif", "png", "jpg"] | None,
         typer.Option(
@@ -83,18 +86,23 @@ def command(
             to=to,
             intent=intent,
             assign=assign,
+            glare=not no_glare,
+            flat=flat,
             file_format=file_format,
             overwrite=overwrite,
             progress=progress,
         )
+    said: set[str] = set()  # a warning about the profile comes with every picture
     for result in results:
-        print_warnings(result.warnings)
+        print_warnings(each for each in result.warnings if each not in said)
+        said.update(result.warnings)
         if result.error:
             print_error(result.error)
         if as_json:
             print_json({**asdict(result), "output": str(result.output)})
         elif result.status == "written" and output != "-":
-            print_line(f"Wrote {result.output}" + " (replaced)" * result.replaced)
+            taken_out = f"; took out {' and '.join(result.corrections)}" * bool(result.corrections)
+            print_line(f"Wrote {result.output}" + " (replaced)" * result.replaced + taken_out)
     counts = Counter(result.status for result in results)
     if not as_json and (len(results) > 1 or counts["skipped"]):
         print_line(

@@ -8,6 +8,7 @@ import typer
 
 from profilemaker.cli import options
 from profilemaker.cli.options import ChartOption, CornersOption, OverlayOption, parse_corners
+from profilemaker.cli.picture_options import FlatOption, NoGlareOption
 from profilemaker.cli.printing import (
     error_keys,
     print_error,
@@ -52,6 +53,8 @@ def command(
     observer: Annotated[
         str | None, typer.Option(metavar="2|10", help=f"The CIE observer. {_AS_RECORDED}")
     ] = None,
+    no_glare: NoGlareOption = False,
+    flat: FlatOption = None,
     chart: ChartOption = None,
     corners: CornersOption = None,
     overlay: OverlayOption = None,
@@ -79,6 +82,8 @@ def command(
         report=report,
         overwrite=overwrite,
         max_error=max_error,
+        glare=not no_glare,
+        flat=flat,
     )
     print_warnings(each for each in result.warnings if each.code != "scan-not-checked")
     errors = [(each.error, each.error_code) for each in result.failed]

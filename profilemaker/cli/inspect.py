@@ -18,6 +18,7 @@ from profilemaker.workflows.inspect import inspect
 
 # The keywords that tell one target from another; --json has them all.
 _SHOWN_KEYWORDS = ("DESCRIPTOR", "MATERIAL", "MEDIA_", "SERIAL", "PROD_DATE", "ORIGINATOR")
+_LONGEST_VALUE = 200  # a profile's glare is thousands of figures
 _NOT_IN_THE_TABLE = ("file", "kind", "warnings", "warning_codes", "first", "last")
 
 
@@ -66,7 +67,10 @@ def _rows(facts: Mapping[str, Any]) -> Iterator[tuple[str, str]]:
         elif isinstance(value, dict):
             for name, text in value.items():
                 if key != "header" or name.startswith(_SHOWN_KEYWORDS):
-                    yield name.lower().replace("_", " "), text
+                    yield (
+                        name.lower().replace("_", " "),
+                        text if len(str(text)) <= _LONGEST_VALUE else "(see --json)",
+                    )
         else:
             parts = value if isinstance(value, list) else [value]
             yield key.replace("_", " "), ", ".join(map(str, parts))

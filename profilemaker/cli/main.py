@@ -19,6 +19,7 @@ COMMANDS = (
     "medium",
     "media",
     "apply",
+    "glare-sheet",
     "spectra",
     "install",
     "inspect",

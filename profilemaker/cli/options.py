@@ -9,6 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from profilemaker.charts.layouts import BUILT_IN
+from profilemaker.cli.picture_options import FlatOption
 from profilemaker.errors import UsageError
 from profilemaker.icc.profile import White
 from profilemaker.media.inversion import Solver
@@ -70,6 +71,15 @@ ChartBaseOption = Annotated[
         "--chart-base",
         metavar="SCAN|R,G,B",
         help="Negatives: that of the chart's own roll. By default it is estimated.",
+    ),
+]
+GlareOption = Annotated[
+    str | None,
+    typer.Option(
+        "--glare",
+        metavar="SHEET",
+        help="A scan of a black-and-white sheet (see `glare-sheet`), so that `apply` can take the "
+        "glare out of pictures.",
     ),
 ]
 ObserverOption = Annotated[
@@ -195,6 +205,8 @@ def _profiling_options(
     report: ReportOption = None,
     as_json: JsonOption = False,
     overwrite: OverwriteOption = False,
+    glare: GlareOption = None,
+    flat: FlatOption = None,
     scanner: ScannerOption = None,
     gamma: GammaOption = None,
     template: TemplateOption = "v4-lab",
@@ -252,6 +264,8 @@ def target_options(values: Mapping[str, Any]) -> TargetOptions:
         tone=values["tone"],
         bracket=values.get("bracket"),
         chart_base=values.get("chart_base"),
+        glare=values["glare"],
+        flat=values["flat"],
     )
 
 

@@ -18,7 +18,7 @@ _OUTPUTS = ("--output", "--report", "--overlay")
 _INPUTS = (
     *("--chart", "--chart-base", "--colour-signals", "--film-base", "--illuminant", "--lamp"),
     *("--medium", "--scanner", "--sensitivity", "--sensors", "--stray-light", "--target"),
-    *("--target-medium", "--template", "--to"),
+    *("--flat", "--glare", "--target-medium", "--template", "--to"),
 )
 
 

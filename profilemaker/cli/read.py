@@ -8,10 +8,12 @@ import typer
 from profilemaker.cli.options import (
     ChartOption,
     CornersOption,
+    GlareOption,
     OverlayOption,
     OverwriteOption,
     parse_corners,
 )
+from profilemaker.cli.picture_options import FlatOption
 from profilemaker.cli.printing import print_json, print_line, print_replaced, print_warnings
 from profilemaker.cli.summary import target_files
 
@@ -24,6 +26,8 @@ def command(
     output: Annotated[
         str, typer.Option("--output", "-o", metavar="FILE.ti3", help="The file to write.")
     ],
+    glare: GlareOption = None,
+    flat: FlatOption = None,
     chart: ChartOption = None,
     corners: CornersOption = None,
     overlay: OverlayOption = None,
@@ -46,6 +50,8 @@ def command(
         corners=parse_corners(corners),
         overlay=overlay,
         overwrite=overwrite,
+        glare=glare,
+        flat=flat,
     )
     readings = target.readings
     print_warnings(readings.warnings)

@@ -8,6 +8,7 @@ import typer
 
 from profilemaker.cli import options
 from profilemaker.cli.options import ChartOption, CornersOption
+from profilemaker.cli.picture_options import FlatOption
 from profilemaker.cli.printing import (
     print_json,
     print_line,
@@ -44,6 +45,8 @@ def command(
     report: options.ReportOption = None,
     as_json: options.JsonOption = False,
     overwrite: options.OverwriteOption = False,
+    glare: options.GlareOption = None,
+    flat: FlatOption = None,
     chart: ChartOption = None,
     corners: CornersOption = None,
     sensitivity: options.SensitivityOption = None,

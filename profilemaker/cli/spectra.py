@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from profilemaker.cli import options
+from profilemaker.cli.picture_options import FlatOption, NoGlareOption
 from profilemaker.cli.printing import print_line, print_replaced, print_warnings, showing_progress
 from profilemaker.errors import UsageError
 
@@ -48,6 +49,8 @@ def command(
     medium: options.MediumOption = None,
     gamma: options.GammaOption = None,
     overwrite: options.OverwriteOption = False,
+    no_glare: NoGlareOption = False,
+    flat: FlatOption = None,
 ) -> None:
     """Estimate the spectra behind RGB values, or behind every pixel of a scan.
 
@@ -71,6 +74,8 @@ def command(
             target=target or (),
             medium=medium,
             gamma=gamma,
+            glare=not no_glare,
+            flat=flat,
             overwrite=overwrite,
             progress=progress,
         )

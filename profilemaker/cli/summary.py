@@ -60,6 +60,14 @@ def print_build(result: "BuildResult") -> None:
         share = f"the physical model is {result.physical_share:.0%} of the blend"
         rows.append(["POCS", f"{pocs.nodes:,} nodes in {rounds}; {share}"])
     print_table([["", *row] for row in rows])
+    _print_limit(result)
+
+
+def _print_limit(result: "BuildResult") -> None:
+    if result.glare is None:
+        print_line(
+            "These figures are for the chart. Glare adds more in pictures: see `glare-sheet`."
+        )
 
 
 def target_rows(result: "BuildResult") -> list[list[str]]:
@@ -79,6 +87,12 @@ def target_rows(result: "BuildResult") -> list[list[str]]:
         rows.append(["Reference", str(result.reference_match)])
     if result.repeatability:
         rows.append(["Repeatability", str(result.repeatability)])
+    if result.glare:
+        rows.append(["Glare", f"{result.glare}. `apply` takes it out"])
+    if result.falloff is not None:
+        rows.append(
+            ["Flat field", f"the light falls off by {result.falloff:.0%}. Give `apply` --flat too"]
+        )
     if result.uneven_light is not None:
         effects = f"{result.uneven_light:.1%} uneven light and {result.stray_light:.1%} stray light"
         evened = "; the unevenness is kept out of the profile" * result.light_evened
@@ -99,3 +113,4 @@ def print_set(result: "SetResult") -> None:
         rows.append(["", Path(each.profile).name, each.description, error])
     print_table(rows)
     print_table([["", *row] for row in target_rows(result.profiles[0])])
+    _print_limit(result.profiles[0])

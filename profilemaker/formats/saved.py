@@ -101,7 +101,7 @@ def saved_text(kind: str, version: int, fields: Mapping[str, object]) -> str:
         **fields,
     }
     lines = (
-        f" {json.dumps(key)}: {json.dumps(value, default=_listed, allow_nan=False)}"
+        f" {json.dumps(key)}: {json.dumps(value, default=rounded, allow_nan=False)}"
         for key, value in everything.items()
     )
     return "{\n" + ",\n".join(lines) + "\n}\n"
@@ -134,6 +134,7 @@ def read_saved(path: StrPath, kind: str, newest_version: int) -> Fields:
     return fields
 
 
-def _listed(array: Array) -> object:
-    rounded = [float(f"{value:.{_DIGITS}g}") for value in np.ravel(array)]
-    return np.reshape(rounded, np.shape(array)).tolist()
+def rounded(array: Array) -> object:
+    """Return an array as lists, for JSON."""
+    values = [float(f"{value:.{_DIGITS}g}") for value in np.ravel(array)]
+    return np.reshape(values, np.shape(array)).tolist()

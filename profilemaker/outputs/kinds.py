@@ -135,6 +135,13 @@ def _cube_is_edited(path: Path) -> bool | None:
     return stated and stated[1] != seals.file_digest(path)
 
 
+def _is_glare_sheet(path: Path) -> bool:
+    """A scan of the sheet is likely to have been given the same name."""
+    from profilemaker.optics.printable import is_sheet_file
+
+    return is_sheet_file(_read(path, 2**20))
+
+
 _is_named_as_spectra = _by_name_or_start((".csv", ".hdr", ".img"), rb"ENVI")
 
 PROFILE = Kind(
@@ -162,6 +169,7 @@ OVERLAY = Kind(
     _overlay_is_edited,
     seals.sealed_png,
 )
+PRINTABLE = Kind("a glare sheet", _is_glare_sheet, seals.attached_is_broken)
 TABLE = Kind("a .csv file", _is_named_as_spectra, _table_is_edited)
 _HEADER = _text("an ENVI header", _is_named_as_spectra, "description =", "seal = {}")
 _CUBE = Kind(

@@ -6,8 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from profilemaker.formats.images.page import Page, regrouped
-from profilemaker.formats.images.scan import PREMULTIPLIED_ALPHA, Pixels, rescaled
+from profilemaker.formats.images.scan import PREMULTIPLIED_ALPHA, Pixels, full_scale_of, rescaled
 from profilemaker.icc.engine import space_of
+from profilemaker.optics.correction import Correction
 from profilemaker.parallel import CORES, in_parallel
 from profilemaker.pictures.conversion import Conversion
 
@@ -15,26 +16,39 @@ from profilemaker.pictures.conversion import Conversion
 _BAND_PIXELS = 400_000
 
 
-def converted(page: Page, conversion: Conversion) -> Page:
-    """Return the page as it will be after the conversion; the work is done as it is read."""
-    convert = conversion.quickest(page.width * page.height, page.dtype)
+def converted(
+    page: Page, conversion: Conversion | None, correction: Correction | None = None
+) -> Page:
+    """Return the page as it will be after the correction and then the conversion.
+
+    The work is done as it is read.
+    """
+    convert = conversion and conversion.quickest(page.width * page.height, page.dtype)
     rows = min(page.rows_for(_BAND_PIXELS), -(-page.height // CORES))
 
-    def convert_band(band: Pixels) -> Pixels:
+    def recoloured(colours: Pixels, top: int) -> Pixels:
+        colours = correction.of_band(colours, top) if correction else colours
+        colours = convert(colours) if convert else colours
+        return rescaled(colours, full_scale_of(colours.dtype), page.dtype)
+
+    def convert_band(numbered: tuple[int, Pixels]) -> Pixels:
+        top, band = numbered[0] * rows, numbered[1]
         if not page.extra:
-            return convert(band)
+            return recoloured(band, top)
         colours, extra = band[..., :3], band[..., 3:]
         if page.extra[0] != PREMULTIPLIED_ALPHA:
-            return np.concatenate([convert(colours), extra], axis=-1)
+            return np.concatenate([recoloured(colours, top), extra], axis=-1)
         alpha = extra[..., :1] / np.float32(page.full_scale)
         straight = rescaled(colours / np.maximum(alpha, 1e-6), page.full_scale, page.dtype)
-        colours = rescaled(convert(straight) * alpha, page.full_scale, page.dtype)
+        colours = rescaled(recoloured(straight, top) * alpha, page.full_scale, page.dtype)
         return np.concatenate([colours, extra], axis=-1)
 
     def bands(_: int) -> Iterator[Pixels]:
-        return in_parallel(convert_band, regrouped(page.bands(rows), rows))
+        return in_parallel(convert_band, enumerate(regrouped(page.bands(rows), rows)))
 
-    return replace(page, bands=bands, space=space_of(conversion.target))
+    return replace(
+        page, bands=bands, space=space_of(conversion.target) if conversion else page.space
+    )
 
 
 def watched(page: Page, on_rows: Callable[[int], None]) -> Page:

@@ -13,7 +13,7 @@ import numpy as np
 
 from profilemaker import __version__, labels
 from profilemaker.aliases import StrPath
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.images.metadata import XMP
 from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
 from profilemaker.formats.images.stamps import read_stamp
@@ -22,7 +22,9 @@ from profilemaker.formats.text import opened
 from profilemaker.icc.engine import DEVICE_CLASSES, INTENTS, Intent, profile_lab
 from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
+from profilemaker.optics.light import Picture
 from profilemaker.pictures.conversion import Conversion
+from profilemaker.pictures.optics import Corrections, profile_corrections
 from profilemaker.pictures.recolour import converted
 
 CONVERTED = b"converted"
@@ -37,18 +39,28 @@ class Treatment:
     embedded: bytes
     conversion: Conversion | None
     fingerprint: bytes
+    corrections: Corrections | None = None
+    warnings: tuple[Notice, ...] = ()  # for every picture
+
+    @property
+    def correction_names(self) -> tuple[str, ...]:
+        """What is done to the pixels besides the conversion."""
+        return self.corrections.names if self.corrections else ()
 
     def stamp(self, original: bytes) -> bytes:
         """Return what marks an output as this treatment of the original with that fingerprint."""
         action = b"assigned" if self.conversion is None else CONVERTED
         return b" ".join([original, action, self.fingerprint])
 
-    def applied_to(self, page: Page) -> Page:
+    def applied_to(self, source: str, page: Page) -> Page:
         """Return the page as it will be written. A converted one names, in XMP, what made it."""
         if self.conversion is None:
             return page
         metadata = page.metadata.with_xmp(with_record(page.metadata.value(XMP), self._record))
-        return replace(converted(page, self.conversion), metadata=metadata)
+        page = replace(page, metadata=metadata)
+        if self.corrections:
+            return self.corrections.applied_to(source, page, self.conversion)
+        return converted(page, self.conversion)
 
     @cached_property
     def _record(self) -> dict[str, str | Sequence[str]]:
@@ -65,21 +77,40 @@ class Treatment:
             },
             "OutputProfile": describe_profile(self.embedded)["description"],
             "Intent": self.conversion.intent,
-            "Corrections": [],
+            "Corrections": self.correction_names,
         }
 
 
 def treatment_for(
-    source: bytes, name: str, to: StrPath | None, intent: Intent | None, assign: bool
+    source: bytes,
+    name: str,
+    to: StrPath | None,
+    intent: Intent | None,
+    *,
+    assign: bool,
+    glare: bool,
+    flat: Picture | None,
 ) -> Treatment:
     """Return the treatment that `apply`'s options ask of a profile, which messages call `name`."""
     if assign and (to is not None or intent is not None):
         raise UsageError("--assign converts nothing. Leave out --to and --intent, or --assign.")
+    if assign and flat is not None:
+        raise UsageError(
+            "--assign leaves the pixels as they are, so it cannot even the light. Leave out "
+            "--flat, or --assign."
+        )
     if intent not in (None, *INTENTS):
         raise UsageError(f"--intent: {intent!r} is not known. Give one of {', '.join(INTENTS)}.")
     profile_lab(source, np.eye(3), source=name)
+    corrections = profile_corrections(source, name, glare, flat)
     if assign:
-        return Treatment(source, None, _digest(source))
+        left_in = Notice(
+            "glare-left-in",
+            f"{name} holds the scanner's glare, but --assign leaves the pixels as they are, so "
+            "the glare stays in. Convert the tagged files with `apply` later to take it out.",
+        )
+        has_glare = bool(corrections and corrections.optics.glare)
+        return Treatment(source, None, _digest(source), warnings=(left_in,) * has_glare)
 
     target = _target_profile("srgb" if to is None else to)
     conversion = Conversion(source, target, intent or "relative")
@@ -93,7 +124,9 @@ def treatment_for(
         ) from error
     # So that batches which the first release finished are still skipped.
     dated = space_profile(space, FIRST_CREATED) if (space := space_of(target)) else target
-    return Treatment(target, conversion, _digest(source + dated + conversion.intent.encode()))
+    besides = corrections.fingerprint if corrections and corrections.names else b""
+    digest = _digest(source + dated + conversion.intent.encode() + besides)
+    return Treatment(target, conversion, digest, corrections)
 
 
 def _target_profile(to: StrPath) -> bytes:

@@ -40,7 +40,9 @@ def with_gamma(model: ScannerModel, gamma: float) -> ScannerModel:
             spread = (
                 np.abs(values((rgb + spread).clip(0, 1)) - values((rgb - spread).clip(0, 1))) / 2
             )
-        readings = replace(old.known.readings, rgb=values(rgb), spread=spread)
+        optics = old.known.readings._optics
+        optics = optics and optics.reencoded(lambda each: encoding.with_gamma(each, gamma))
+        readings = replace(old.known.readings, rgb=values(rgb), spread=spread, _optics=optics)
         return replace(
             old,
             known=replace(old.known, readings=readings),

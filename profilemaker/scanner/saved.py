@@ -12,6 +12,7 @@ from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.errors import Notice, codes_of
 from profilemaker.formats.saved import Fields, read_saved, saved_text
 from profilemaker.media.storage import medium_fields, medium_from_fields
+from profilemaker.optics.known import optics_fields, optics_from_fields
 from profilemaker.scanner.model import Scanner, ToneCurves
 from profilemaker.scanner.target.identification import KnownTarget, on_medium
 
@@ -165,6 +166,7 @@ def _target_fields(target: TargetRecord) -> dict[str, object]:
         "xyz": known.readings.xyz,
         "offsets": target.offsets,
         "own_scanner": target.own_scanner and _scanner_fields(target.own_scanner),
+        "optics": known.readings._optics and optics_fields(known.readings._optics),
     }
 
 
@@ -178,7 +180,8 @@ def _known_target(saved: Fields, rgb: Array) -> KnownTarget:
     spread = saved.array("spread", rgb.shape, -10, 10) if saved.has("spread") else None
     tags = saved.texts("make_and_model") if saved.has("make_and_model") else ()
     header = dict(zip((SCANNER_MAKE, SCANNER_MODEL), tags, strict=False))
-    readings = Readings(saved.source, names, rgb, xyz, spread=spread, header=header)
+    optics = optics_from_fields(saved.part("optics")) if saved.has("optics") else None
+    readings = Readings(saved.source, names, rgb, xyz, spread=spread, header=header, _optics=optics)
     is_guess = bool(saved.values.get("is_guess", reason.startswith("the best fit")))
     if saved.has("spectra_from_densities"):
         spectra = saved.array("spectra_from_densities", (len(rgb), BANDS), -10, 10)

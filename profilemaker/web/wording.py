@@ -99,6 +99,10 @@ def verdict(result: BuildResult) -> dict[str, Any]:
             tiles.append((f"≈ {result.gain:.1f}", "The target’s own profile would be off by"))
         elif result.gain is not None:
             tiles.append(("None", "Gain over the target’s own profile"))
+    if result.glare is None:
+        basis += (
+            " In a picture, glare can cost more than this; the command line’s --glare takes it out."
+        )
     return {
         "word": word + ", with warnings" * bool(result.warnings) + ".",
         "tone": overall.tone,

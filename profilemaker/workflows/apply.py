@@ -27,6 +27,7 @@ from profilemaker.formats.seals import is_broken
 from profilemaker.formats.system import identity, is_write_protected
 from profilemaker.icc.engine import Intent
 from profilemaker.icc.spaces import space_of
+from profilemaker.optics.light import Picture
 from profilemaker.options import one_or_more
 from profilemaker.outputs.writing import would_lose_work
 from profilemaker.pictures.recolour import watched
@@ -52,6 +53,7 @@ class AppliedImage(Warned):
         warnings: Sentences, each with a stable `code`; `warning_codes` lists those.
         replaced: Whether the output took the place of an earlier file.
         error_code: The stable code of `error`.
+        corrections: What was taken out of the pixels, such as "glare (sheet.tif)".
     """
 
     image: str
@@ -61,6 +63,7 @@ class AppliedImage(Warned):
     warnings: tuple[Notice, ...] = ()
     replaced: bool = False
     error_code: str | None = None
+    corrections: tuple[str, ...] = ()
 
 
 def apply(
@@ -71,6 +74,8 @@ def apply(
     to: StrPath | None = None,
     intent: Intent | None = None,
     assign: bool = False,
+    glare: bool = True,
+    flat: Picture | None = None,
     file_format: Literal["tif", "png", "jpg"] | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -86,6 +91,8 @@ def apply(
         to: `srgb` (the default), `adobe-rgb`, `prophoto`, `display-p3`, `ecirgb-v2` or a file.
         intent: `relative` (the default), `absolute`, `perceptual` or `saturation`.
         assign: Embed the profile, and leave the pixels as they are.
+        glare: Whether to take out the glare that the profile holds, if any.
+        flat: A scan of the bare light or of plain paper, framed as the images are, to even them by.
         file_format: Of the images in an output folder, by default their own; or of standard output.
         overwrite: Also replace files that are write-protected or were edited since `apply` wrote
             them and, in a folder, files that were made from anything else.
@@ -104,9 +111,11 @@ def apply(
         raise UsageError("--format is tif, png or jpg, for a folder. A file's name sets its own.")
     if is_piped and not file_format:
         raise UsageError("-: standard output has no name to set its format. Give --format.")
-    treatment = treatment_for(*load_profile(profile), to, intent, assign)
+    treatment = treatment_for(
+        *load_profile(profile), to, intent, assign=assign, glare=glare, flat=flat
+    )
     report = progress or no_progress
-    profiles = [None if isinstance(profile, Profile) else profile, to]
+    profiles = [each for each in (profile, to, flat) if isinstance(each, str | os.PathLike)]
 
     if batch:
         check_name(output)
@@ -274,13 +283,17 @@ def _write(
     report(0)
     replaced = found is not None
     with as_file(job.image, job.output) as image, open_pages(image) as pages:
-        kind, warnings = output_format(job.output), _converted_before(str(image), pages[0])
+        kind = output_format(job.output)
+        warnings = treatment.warnings + _converted_before(str(image), pages[0])
         with open_image(image) as stored:
             can_copy = stored.format == kind and stored.can_be_copied
         if treatment.conversion is None and can_copy:
             copy_with_profile(image, job.output, treatment.embedded, stamp, last_look)
             return AppliedImage(job.image, job.output, "written", None, warnings, replaced)
-        pages = [treatment.applied_to(without_infrared(str(image), page, kind)) for page in pages]
+        pages = [
+            treatment.applied_to(str(image), without_infrared(str(image), page, kind))
+            for page in pages
+        ]
         is_lossy = kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f")
         if treatment.conversion is None and is_lossy:
             raise InputError(
@@ -298,7 +311,10 @@ def _write(
         watched_pages = [watched(page, advance) for page in pages]
         write_image(job.output, watched_pages, treatment.embedded, stamp, last_look)
     warnings += tuple(warning for page in pages for warning in page.warnings)
-    return AppliedImage(job.image, job.output, "written", None, warnings, replaced)
+    done_besides = treatment.correction_names
+    return AppliedImage(
+        job.image, job.output, "written", None, warnings, replaced, None, done_besides
+    )
 
 
 def _converted_before(image: str, page: Page) -> tuple[Notice, ...]:

@@ -191,9 +191,10 @@ def characterise(
     measured = is_file and holds_sensitivities(cast(StrPath, scanner))
     if gamma is not None:
         check_gamma(gamma)
-    if target != TargetOptions(lamp=target.lamp if measured else None):
+    has_optics = target.glare is not None or target.flat is not None  # arrays do not compare
+    if has_optics or target != TargetOptions(lamp=target.lamp if measured else None):
         raise UsageError(
-            "The options for reading and fitting a target, such as --lamp and --target-medium, do "
+            "The options for reading and fitting a target, such as --lamp and --glare, do "
             "not go with --scanner. Give them with the target, to `profilemaker scanner`."
         )
     inputs = files_behind([scanner, target.lamp])
@@ -229,6 +230,13 @@ def characterise_targets(
     scans = [load_each(each, chart=options.chart, corners=options.corners) for each in targets]
     every = [each for of_target in scans for each in of_target]
     inputs = files_behind([input_files(targets), every, media, options.files])
+    if options.glare is not None or options.flat is not None:
+        from profilemaker.workflows.inputs.optics import with_optics
+
+        progress("Measuring glare and uneven light", 0.2)
+        every = with_optics(every, options.glare, options.flat, gamma)
+        corrected = iter(every)
+        scans = [[next(corrected) for _ in of_target] for of_target in scans]
     if are_negatives(every):
         from profilemaker.workflows.negative import characterise_negative
 

@@ -1,7 +1,7 @@
 """Checking any RGB input profile on a target."""
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 from math import inf
@@ -27,10 +27,13 @@ from profilemaker.formats.images.xmp import read_record
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
 from profilemaker.labels import ILLUMINANT, IN_XMP, OBSERVER, recorded_viewing
+from profilemaker.optics.light import Picture
 from profilemaker.outputs.kinds import OVERLAY, REPORT
 from profilemaker.outputs.writing import check_outputs, overlay_file
+from profilemaker.pictures.optics import Corrections, profile_corrections
 from profilemaker.profile import Profile, load_profile
 from profilemaker.workflows.batch import has_image_suffix
+from profilemaker.workflows.inputs.optics import corrected_target
 from profilemaker.workflows.inputs.request import load_viewing
 from profilemaker.workflows.inputs.target import (
     ChartInput,
@@ -54,6 +57,8 @@ def check(
     report: StrPath | None = None,
     overwrite: bool = False,
     max_error: float | None = None,
+    glare: bool = True,
+    flat: Picture | None = None,
 ) -> CheckResult:
     """Compare a profile's colours with a target's.
 
@@ -68,6 +73,7 @@ def check(
         overlay, report, overwrite: As for `build`.
         max_error: The most that any scan's mean ΔE00 may be, as scanned. The result says whether
             they `passed`; nothing is raised.
+        glare, flat: As for `apply`. An embedded profile's glare stays in, as its readers see it.
 
     Example:
         >>> target = read("sample_targets/slide.png", "sample_targets/slide.txt")
@@ -80,7 +86,7 @@ def check(
         )
     outputs = check_outputs(
         [(overlay, OVERLAY), (report, REPORT)],
-        [profile, *input_files(scan, reference, chart), illuminant],
+        [profile, *input_files(scan, reference, chart), illuminant, flat],
         overwrite=overwrite,
     )
     if isinstance(profile, str | os.PathLike) and (has_image_suffix(profile) or is_image(profile)):
@@ -99,12 +105,17 @@ def check(
         intent = record.get("Intent")
         return Trial(target.readings, data, source, viewing(*metadata.items()), not given, intent)
 
+    if given is None and flat is not None:
+        raise UsageError("--flat goes with a named profile. A delivered file is judged as it is.")
+    corrections = given and profile_corrections(*given, glare, flat)
     viewing()  # a mistake in these options is no scan's fault
     failures: dict[str, InputError] = {}
     trials: dict[Target, Trial] = {}
     read = load_each(
         (scan, reference), chart=chart, corners=corners, on_failure=failures.__setitem__
     )
+    if corrections:
+        read = list(_corrected(read, corrections, failures))
     for each in by_date(sittings(read)):
         try:
             check_polarity(trial := trial_on(each))
@@ -128,6 +139,16 @@ def check(
 def _usable(profile: bytes, source: str) -> tuple[bytes, str]:
     profile_lab(profile, np.eye(3), source=source)
     return profile, source
+
+
+def _corrected(
+    targets: Sequence[Target], corrections: Corrections, failures: dict[str, InputError]
+) -> Iterator[Target]:
+    for each in targets:
+        try:
+            yield corrected_target(each, corrections.optics, corrections.flat)
+        except InputError as error:
+            failures[each.readings.source] = error
 
 
 def _embedded_profile(target: Target) -> tuple[bytes, str]:

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from profilemaker.aliases import StrPath
+from profilemaker.charts.combining import combine
 from profilemaker.charts.from_scan import clipping_warning
 from profilemaker.charts.target import Target
 from profilemaker.formats.tables.ti3 import ti3_text
+from profilemaker.optics.light import Picture
 from profilemaker.outputs.kinds import OVERLAY, READINGS
 from profilemaker.outputs.writing import check_outputs, overlay_file
 from profilemaker.workflows.inputs.target import (
@@ -14,7 +16,7 @@ from profilemaker.workflows.inputs.target import (
     ReferenceInput,
     ScanInput,
     input_files,
-    load_target,
+    load_each,
 )
 
 
@@ -27,6 +29,8 @@ def read(
     corners: Sequence[float] | None = None,
     overlay: StrPath | None = None,
     overwrite: bool = False,
+    glare: Picture | None = None,
+    flat: Picture | None = None,
 ) -> Target:
     """Find the chart in a scan and read its patches. The result stands for both in any other call.
 
@@ -44,10 +48,15 @@ def read(
     """
     outputs = check_outputs(
         [(output, READINGS), (overlay, OVERLAY)],
-        input_files(scan, reference, chart),
+        [*input_files(scan, reference, chart), glare, flat],
         overwrite=overwrite,
     )
-    target = load_target((scan, reference), chart=chart, corners=corners)
+    scans = load_each((scan, reference), chart=chart, corners=corners)
+    if glare is not None or flat is not None:
+        from profilemaker.workflows.inputs.optics import with_optics
+
+        scans = with_optics(scans, glare, flat)
+    target = combine(scans)
     readings, files = target.readings, overlay_file(overlay, target)
     if output:
         files[output] = ti3_text(

@@ -24,11 +24,14 @@ from profilemaker.formats.tables.spectra_output import csv_content, envi_content
 from profilemaker.icc.templates import load_template
 from profilemaker.media.inversion import metamer_set
 from profilemaker.media.medium import MAIN_DYES, Medium
+from profilemaker.optics.light import LightCurve, Picture
 from profilemaker.options import DEFAULT_PROFILE, one_or_more
 from profilemaker.outputs.kinds import TABLE, Kind, cube_outputs
 from profilemaker.outputs.writing import Outputs, check_outputs
+from profilemaker.pictures.optics import Corrections, corrections_for
 from profilemaker.pipeline import positive_model, scanner_model
 from profilemaker.progress import DONE, no_progress, within
+from profilemaker.scanner.encoding import own_curves
 from profilemaker.table.grid import lay_grid
 from profilemaker.workflows.characterise import ScannerInput, characterise, scanner_of
 from profilemaker.workflows.inputs.medium import load_medium_with_warnings
@@ -66,6 +69,8 @@ def spectra(
     target: StrPath | Readings | Target | Sequence[StrPath] = (),
     medium: StrPath | Medium | None = None,
     gamma: float | None = None,
+    glare: bool = True,
+    flat: Picture | None = None,
     overwrite: bool = False,
     progress: Progress = no_progress,
 ) -> SpectraResult:
@@ -77,6 +82,7 @@ def spectra(
         target: A scan and its reference, a .ti3, or readings.
         scanner, gamma: In place of a target, as for `characterise`.
         medium: What was scanned. By default the target's own medium.
+        glare, flat: As for `apply`, with the glare that the scanner holds. Only for an image.
         overwrite: Replace an output even if that loses work.
         progress: Called with each step's name and the share that is done.
 
@@ -92,6 +98,8 @@ def spectra(
         raise UsageError(
             f"{image}: an image's spectra need a file. Give -o cube.hdr or -o table.csv."
         )
+    if flat is not None and image is None:
+        raise UsageError("--flat is for an image. Values do not say where they were.")
     if as_cube and image is None:
         raise UsageError(
             f"{output}: a cube needs an image. For values, give a name ending in .csv."
@@ -101,7 +109,7 @@ def spectra(
     given = one_or_more(target)
     files: Sequence[tuple[StrPath, Kind]]
     files = [] if output is None else cube_outputs(output) if as_cube else [(output, TABLE)]
-    outputs = check_outputs(files, [path, scanner, medium, *given], overwrite=overwrite)
+    outputs = check_outputs(files, [path, scanner, medium, flat, *given], overwrite=overwrite)
 
     wanted, warnings = load_medium_with_warnings(medium) if medium else (None, ())
     if len(given) > 2:
@@ -113,7 +121,13 @@ def spectra(
     warnings += known.warnings + (scanner_model(core).warnings if is_derived else ())
     written = tuple(str(file) for file, _ in files)
     if image is not None and output is not None:
-        replaced, noticed = _write_image(image, output, outputs, model, within(progress, 0.1, 1))
+        kept = core.own.readings._optics if core.targets else None
+        corrections = corrections_for(
+            kept, lambda: LightCurve.of(own_curves(model.scanner).decode), glare, flat
+        )
+        replaced, noticed = _write_image(
+            image, output, outputs, model, corrections, within(progress, 0.1, 1)
+        )
         progress(*DONE)
         return SpectraResult(WAVELENGTHS.copy(), (), None, written, warnings + noticed, replaced)
 
@@ -169,7 +183,12 @@ def _given_values(values: object) -> tuple[tuple[str, ...], Array]:
 
 
 def _write_image(
-    image: StrPath, output: StrPath, outputs: Outputs, model: PositiveModel, progress: Progress
+    image: StrPath,
+    output: StrPath,
+    outputs: Outputs,
+    model: PositiveModel,
+    corrections: Corrections | None,
+    progress: Progress,
 ) -> tuple[tuple[str, ...], tuple[Notice, ...]]:
     """Return the files that were replaced, and the warnings."""
     as_cube = outputs.kinds.get(Path(output)) is not TABLE
@@ -181,7 +200,9 @@ def _write_image(
                 "Give an output ending in .hdr, for an ENVI cube.",
                 code="format-cannot-hold",
             )
-        page = upright_page(stored)
+        page = upright_page(
+            corrections.applied_to(str(image), stored, None) if corrections else stored
+        )
         blocks = _pixel_spectra(page, model, progress, beyond)
         if as_cube:
             header_path, data_path = envi_paths(output)

@@ -58,6 +58,7 @@ def read_image(path: StrPath, *, allow_neutral: bool = False) -> Scan:
         metadata.text(MODEL),
         metadata.scanned_at,
         metadata.value(XMP),
+        stored.orientation,
     )
 
 

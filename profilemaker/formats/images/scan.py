@@ -32,6 +32,7 @@ class Scan:
     model: str = ""
     scanned_at: datetime | None = None  # by the scanning computer's clock, with no time zone
     xmp: bytes = b""
+    orientation: int = 1  # the tag by which the pixels were turned upright
 
     @property
     def is_mapped(self) -> bool:
@@ -117,3 +118,8 @@ def upright(pixels: Pixels, orientation: int) -> Pixels:
     if orientation in (2, 3, 6, 7):
         pixels = pixels[:, ::-1]
     return pixels[::-1] if orientation in (3, 4, 7, 8) else pixels
+
+
+def as_stored(pixels: Pixels, orientation: int) -> Pixels:
+    """Undo `upright`. All but the two quarter turns undo themselves."""
+    return upright(pixels, {6: 8, 8: 6}.get(orientation, orientation))

@@ -16,7 +16,7 @@ from profilemaker.charts.from_scan import readings_from_scan, unplaced_warning
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.overlay import draw_overlay
 from profilemaker.charts.provenance import ReferenceMatch
-from profilemaker.charts.target import Embedded, Target
+from profilemaker.charts.target import Embedded, Placing, Target
 from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
@@ -166,6 +166,7 @@ class _Reader:
                 tuple(placement.corners.ravel().tolist()),
                 _reference_names=names,
                 _embedded=Embedded(scan.embedded_profile, scan.xmp),
+                _placing=Placing.of(scan, placement.homography),
             )
         )
 

@@ -7,7 +7,9 @@ from profilemaker.charts.combining import combine
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, OnFailure, UsageError, give_up
+from profilemaker.formats.signatures import file_kind
 from profilemaker.formats.tables.provenance import scanner_values_problem
+from profilemaker.optics.known import Optics
 from profilemaker.workflows.inputs.chart import check_count
 from profilemaker.workflows.inputs.scans import read_scans
 from profilemaker.workflows.inputs.target_files import (
@@ -106,4 +108,15 @@ def _from_table(path: StrPath) -> Readings:
         warnings=table.warnings,
         densities=table.densities,
         reference=table.source,
+        _optics=_optics_in(path),
     )
+
+
+def _optics_in(path: StrPath) -> Optics | None:
+    """A profile that is built again from its readings keeps its glare."""
+    if file_kind(path) != "ICC profile":
+        return None
+    from profilemaker.icc.reader import describe_profile, read_profile
+    from profilemaker.labels import recorded_optics
+
+    return recorded_optics(describe_profile(read_profile(path), str(path))["metadata"], str(path))
