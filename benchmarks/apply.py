@@ -1,7 +1,7 @@
-"""`apply` against ArgyllCMS's cctiff: python -m benchmarks.apply DATA_FOLDER
+"""`apply` against libvips and ArgyllCMS's cctiff: python -m benchmarks.apply DATA_FOLDER
 
-The images are simulated: a real 8-bit scan, enlarged to 100 megapixels in 16 bits with noise, and
-the same made linear. About 2 GB of temporary files are written.
+The images are simulated: a real 8-bit scan, enlarged to 54 megapixels in 16 bits with noise, and
+the same made linear. So is the blank; the glare sheet is a real one. About 3 GB are written.
 """
 
 import shutil
@@ -14,14 +14,14 @@ import numpy as np
 import tifffile
 from PIL import Image
 
-from benchmarks.measure import PROFILEMAKER, measure
+from benchmarks.measure import PROFILEMAKER, measure, measure_in_turns
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.formats.images.reading import is_image, read_image
 from profilemaker.icc.engine import LAB, transform
 from profilemaker.icc.spaces import space_profile
 
 SCAN = "q60r1-hp-j3600"
-SIDE = 10_000
+SIZE, ROUNDS = (9000, 6000), 5
 ARGYLL_SRGB = Path("/usr/share/color/argyll/ref/sRGB.icm")  # cctiff refuses our version 4 one
 SHADOW_LIGHTNESS = 20
 
@@ -39,8 +39,8 @@ def write_scan(path, pixels, size, gamma):
 
 
 def errors(scan, output, profile, target):
-    """Mean and largest ΔE00 from lcms2's floating point on a million pixels; mean in shadows."""
-    rgb, result = (tifffile.memmap(path)[::10, ::10] / 65535 for path in (scan, output))
+    """Mean and largest ΔE00 from lcms2's floating point on 1 % of the pixels; mean in shadows."""
+    rgb, result = (tifffile.imread(path)[::10, ::10] / 65535 for path in (scan, output))
     exact = transform(
         transform(rgb, profile, target, "relative").clip(0, 1), target, LAB, "relative"
     )
@@ -49,22 +49,56 @@ def errors(scan, output, profile, target):
     return f"ΔE00 mean {found.mean():.3f}, max {found.max():.2f}, shadows {shadows.mean():.3f}"
 
 
-def compare(pixels, reference, gamma, folder):
-    scan, output, profile = folder / "scan.tif", folder / "out.tif", folder / "v2.icc"
-    write_scan(scan, pixels, pixels.shape[1::-1], gamma)
-    build = [*PROFILEMAKER, "build", scan, reference, "-o", profile, "--template", "v2"]
-    subprocess.run(build, capture_output=True, check=True)
-    write_scan(scan, pixels, (SIDE, SIDE), gamma)
+def build_profiles(pixels, reference, sheet, gamma, folder):
+    """Write v2.icc, which every peer reads; glare.icc; and blank.tif."""
+    write_scan(scan := folder / "scan.tif", pixels, pixels.shape[1::-1], gamma)
+    write_scan(own_sheet := folder / "sheet.tif", sheet, sheet.shape[1::-1], gamma)
+    build = [*PROFILEMAKER, "build", scan, reference, "--template", "v2", "-o"]
+    subprocess.run([*build, folder / "v2.icc"], capture_output=True, check=True)
+    subprocess.run(
+        [*build, folder / "glare.icc", "--glare", own_sheet], capture_output=True, check=True
+    )
 
-    ours = measure([*PROFILEMAKER, "apply", profile, scan, "-o", output], repeats=3)
-    accuracy = errors(scan, output, profile.read_bytes(), space_profile("srgb"))
-    print(f"  apply      {ours.seconds:5.1f} s {ours.megabytes:5.0f} MB  {accuracy}")
-    for options, repeats in (([], 1), (["-N"], 3)):  # -N: uncompressed, as ours is
-        chain = ["-ir", profile, "-ir", ARGYLL_SRGB]
-        cost = measure(["cctiff", *options, *chain, scan, output], repeats=repeats)
-        line = f"  cctiff {''.join(options):3} {cost.seconds:5.1f} s {cost.megabytes:5.0f} MB"
-        print(f"{line}  {cost.seconds / ours.seconds:.2f} times as long")
-    print(f"{'':32}{errors(scan, output, profile.read_bytes(), ARGYLL_SRGB.read_bytes())}")
+
+def write_pictures(pixels, size, gamma, folder):
+    y, x = np.ogrid[-1:1:60j, -1:1:90j]
+    blank = np.dstack([230 - 20 * (x * x + y * y)] * 3).astype(np.uint8)
+    write_scan(folder / "blank.tif", blank, size, gamma)
+    write_scan(folder / "scan.tif", pixels, size, gamma)
+
+
+def commands(folder):
+    scan, profile, srgb = folder / "scan.tif", folder / "v2.icc", folder / "srgb.icc"
+    srgb.write_bytes(space_profile("srgb"))
+    vips = ["vips", "icc_transform", scan, folder / "vips.tif", srgb, "--input-profile", profile]
+    both = [*PROFILEMAKER, "apply", folder / "glare.icc", scan, "--flat", folder / "blank.tif"]
+    return {
+        "apply": [*PROFILEMAKER, "apply", profile, scan, "-o", folder / "apply.tif"],
+        "vips": [*vips, "--depth", "16", "--intent", "relative"],
+        "corrected": [*both, "-o", folder / "corrected.tif"],
+        # -N: uncompressed, as the others are
+        "cctiff": ["cctiff", "-N", "-ir", profile, "-ir", ARGYLL_SRGB, scan, folder / "cctiff.tif"],
+    }
+
+
+def compare(folder):
+    every = commands(folder)
+    anew = {
+        name: ["sh", "-c", 'rm -f "$0"; exec "$@"', folder / f"{name}.tif", *command]
+        for name, command in every.items()
+    }
+    for title, runs in (("with the last output removed", anew), ("over the last output", every)):
+        costs = measure_in_turns(runs, ROUNDS)
+        print(f"  {title}")
+        for name, cost in costs.items():
+            ratio = cost.seconds / costs["vips"].seconds
+            print(
+                f"    {name:10} {cost.seconds:5.2f} s, {ratio:.2f} × vips, {cost.megabytes:4.0f} MB"
+            )
+    source = (folder / "v2.icc").read_bytes()
+    for name in ("apply", "vips", "cctiff"):
+        target = ARGYLL_SRGB.read_bytes() if name == "cctiff" else space_profile("srgb")
+        print(f"  {name:12} {errors(folder / 'scan.tif', folder / f'{name}.tif', source, target)}")
 
 
 def batch_memory(pixels, folder):
@@ -82,10 +116,20 @@ def batch_memory(pixels, folder):
 def main(data):
     reference, image = sorted((data / "scans" / SCAN).iterdir(), key=is_image)
     pixels = np.ascontiguousarray(read_image(image).pixels)
+    sheet = read_image(data / "scans" / "v850-glare" / "sheet.tif").pixels
     with tempfile.TemporaryDirectory() as folder:
-        for title, gamma in (("100 megapixels", 1), ("100 megapixels, linear", 2.2)):
+        for title, gamma in (("54 megapixels", 1), ("54 megapixels, linear", 2.2)):
             print(title)
-            compare(pixels, reference, gamma, Path(folder))
+            build_profiles(pixels, reference, sheet, gamma, Path(folder))
+            write_pictures(pixels, SIZE, gamma, Path(folder))
+            compare(Path(folder))
+        for size in ((5500, 3700), (17300, 11600)):
+            write_pictures(pixels, size, 2.2, Path(folder))
+            plain, both = (measure(commands(Path(folder))[each]) for each in ("apply", "corrected"))
+            print(
+                f"{size[0] * size[1] / 1e6:.0f} megapixels: {plain.megabytes:.0f} MB, "
+                f"corrected {both.megabytes:.0f} MB"
+            )
         print("Batches of 6 megapixels")
         batch_memory(pixels, Path(folder))
 

@@ -198,7 +198,7 @@ def v850_held_out(data):
         half = replace(whole, white=whole.white & fitted, black=whole.black & fitted)
         glare = replace(sheets.fit_glare(half, is_film=False), usual_gain=optics.glare.usual_gain)
         correction = replace(optics, glare=glare).correction(overview.frame, lambda: overview, None)
-        for values in (pixels / 255, correction.of_band(pixels, 0) / 65535):
+        for values in (pixels / 255, correction.values(correction.roots(pixels, 0))):
             rgb = np.array(
                 [values[y - 6 : y + 6, x - 6 : x + 6].mean(axis=(0, 1)) for x, y in squares]
             )
@@ -219,7 +219,8 @@ def v850_chart(data):
         pixels[36:-36, 36:-36] = page.repeat(12, axis=0).repeat(12, axis=1)
         overview = load_overview(pixels, "page")
         overview = replace(overview, frame=replace(overview.frame, dpi=(50.8, 50.8)))
-        pixels = optics.correction(overview.frame, lambda o=overview: o, None).of_band(pixels, 0)
+        correction = optics.correction(overview.frame, lambda o=overview: o, None)
+        pixels = correction.values(correction.roots(pixels, 0))
         patches = pixels[36:-36, 36:-36].reshape(33, 12, 29, 12, 3)[:, 3:9, :, 3:9]
         corrected.append(patches.mean(axis=(1, 3)).swapaxes(0, 1).reshape(-1, 3))
     again = profilemaker.characterise(replace(readings, rgb=np.vstack(corrected).clip(0, 1)))

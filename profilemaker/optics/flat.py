@@ -104,10 +104,7 @@ def _inside(mask: Mask) -> Mask:
 
 
 def _smoothed(planes: Array, usable: Mask) -> Array:
-    """Fit a penalised spline (Eilers and Marx 1996) that passes over dust.
-
-    Its stiffness is the one that predicts best, by generalised cross-validation.
-    """
+    """Fit a penalised spline (Eilers and Marx 1996) that passes over dust."""
     down, across = (
         _splines(cells, max(round(_SPANS * cells / max(usable.shape)), 1)) for cells in usable.shape
     )
@@ -115,29 +112,37 @@ def _smoothed(planes: Array, usable: Mask) -> Array:
     bends = [np.diff(np.eye(size), 3, axis=0) for size in (m, n)]
     penalty = np.kron(bends[0].T @ bends[0], np.eye(n)) + np.kron(np.eye(m), bends[1].T @ bends[1])
     pairs = [(each[:, :, None] * each[:, None]).reshape(len(each), -1) for each in (down, across)]
-    weights = usable.astype(float)
+    penalty += 1e-9 * np.eye(m * n)
+    # The first round is stiff, so that it cannot bend into a blot of dust.
+    weights, stiffness = usable.astype(float), 1.0
     for turn in range(_ROUNDS):
         gram = (
             (pairs[0].T @ weights @ pairs[1]).reshape(m, m, n, n).swapaxes(1, 2).reshape(m * n, -1)
         )
         moments = (down.T @ (weights * planes) @ across).reshape(3, -1)
-        # In this basis both matrices are diagonal, so every stiffness costs next to nothing.
-        whiten = np.linalg.inv(np.linalg.cholesky(gram + penalty + 1e-9 * np.eye(m * n)))
-        shares, turned = np.linalg.eigh(whiten @ gram @ whiten.T)
-        basis = whiten.T @ turned
-        best = np.inf
-        # The first round is stiff, so that it cannot bend into a blot of dust.
-        for stiffness in _STIFFNESSES if turn else [1.0]:
-            scale = 1 / (shares + stiffness * (1 - shares) + 1e-12)
-            trial = down @ ((moments @ basis * scale) @ basis.T).reshape(3, m, n) @ across.T
-            freedom = max(1 - shares @ scale / weights.sum(), 1e-3)
-            if (score := np.sum(weights * (planes - trial) ** 2) / freedom**2) < best:
-                best, smooth = score, trial
+        if turn == 1:
+            stiffness = _best_stiffness(gram, penalty, moments, weights, planes)
+        solved = np.linalg.solve(gram + stiffness * penalty, moments.T).T
+        smooth: Array = down @ solved.reshape(3, m, n) @ across.T
         misfit = (planes - smooth).mean(axis=0)
         limit = max(_OUTLIER * np.median(np.abs(misfit[usable])), _LEAST_OUTLIER)
         # Dust only darkens.
         weights = usable * np.maximum(1 - (np.minimum(misfit, 0) / limit) ** 2, 0) ** 2
-    return np.asarray(smooth)
+    return smooth
+
+
+def _best_stiffness(
+    gram: Array, penalty: Array, moments: Array, weights: Array, planes: Array
+) -> float:
+    """Return the one that predicts best, by generalised cross-validation."""
+    # In this basis both matrices are diagonal, so each costs next to nothing.
+    whiten = np.linalg.inv(np.linalg.cholesky(gram + penalty))
+    shares, basis = np.linalg.eigh(whiten @ gram @ whiten.T)
+    scales = 1 / (shares + _STIFFNESSES[:, None] * (1 - shares) + 1e-12)
+    squares = np.sum((moments @ whiten.T @ basis) ** 2, axis=0)
+    left = np.sum(weights * planes**2) - (2 * scales - shares * scales**2) @ squares
+    freedom = np.maximum(1 - scales @ shares / weights.sum(), 1e-3)
+    return float(_STIFFNESSES[np.argmin(left / freedom**2)])
 
 
 def _splines(cells: int, spans: int) -> Array:

@@ -21,7 +21,7 @@ KNOTS: Array = np.linspace(0, 1, 129) ** 2
 TOP = 65535
 CLIPPED = round(0.998 * TOP)
 # Samples along a picture's long side, at least. A blur averages many, so more add only time.
-_SAMPLES = 1000
+_SAMPLES = 768
 _MM_PER_INCH = 25.4
 # No scanner is longer. Cameras and editors write 72 dpi when they do not know.
 _LONGEST_BED_MM = 1200
@@ -110,9 +110,16 @@ class Overview:
 
     @classmethod
     def of_page(cls, source: str, page: Page) -> Self:
-        """Read a page through, once."""
+        """Read the page as it is in its file."""
         frame = Frame(source, page.width, page.height, page.metadata.dpi)
         rows, columns = _spaced(frame)
+        if page.mapped and (mapped := page.mapped()) is not None:
+            return cls(
+                frame,
+                _words(
+                    np.stack([mapped[row].take(columns, 0)[:, :3] for row in rows]), page.full_scale
+                ),
+            )
         parts, top = [], 0
         for band in page.bands(page.rows_for()):
             inside = rows[(rows >= top) & (rows < top + len(band))]

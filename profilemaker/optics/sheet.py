@@ -30,6 +30,9 @@ _MOST_CLIPPED = 0.5  # of a class's cells in a channel
 # Of white, once the fit is made: paper and ink vary by a fifth of this, and a photograph by more.
 _ROUGHEST_WHITE, _ROUGHEST_BLACK = 0.04, 0.008
 _ROUNDS = 3
+# Whites are weighed by how rare their surround is, in so many steps. On a V850's sheet, a power
+# of 0 overcorrects small shapes, and one of 0.5 follows their noise.
+_STEPS, _FEWEST_CELLS, _RARITY_POWER = 10, 20, 0.25
 _OUTLIER = 4.685 * 1.4826  # Tukey's limit, in median deviations: for dust, tape edges and the lid
 # The sheet overrules what is usual beyond the frame if the other choice leaves this share.
 _CLEARLY_BETTER = 0.8
@@ -124,7 +127,7 @@ def _fitted(sheet: Sheet, is_dark_beyond: bool) -> tuple[Glare, Array]:
         for _ in range(2):  # each effect is slight in the other's cells
             unflared = seen[white] - near[white] @ b[:, channel]
             level, sizes, left[0, channel] = _regression(
-                unflared, shading[white], near[white][:, may_multiply]
+                unflared, shading[white], near[white][:, may_multiply], _rarity(near[white][:, 2])
             )
             a[may_multiply, channel] = sizes / max(level, 1e-9)
             ink = 1 + near[black] @ a[:, channel]
@@ -133,12 +136,21 @@ def _fitted(sheet: Sheet, is_dark_beyond: bool) -> tuple[Glare, Array]:
     return glare, (left / sheet.white_level).mean(axis=1)
 
 
-def _regression(seen: Array, free: Array, near: Array) -> tuple[float, Array, float]:
+def _rarity(surround: Array) -> Array:
+    """Return weights by which the few cells of small shapes are not lost among the large ones'."""
+    steps = (_STEPS * surround / surround.max()).astype(int).clip(0, _STEPS - 1)
+    counts = np.bincount(steps)[steps]
+    return np.asarray(np.maximum(counts, _FEWEST_CELLS) ** -_RARITY_POWER)
+
+
+def _regression(
+    seen: Array, free: Array, near: Array, worth: Array | float = 1.0
+) -> tuple[float, Array, float]:
     """Fit `free` terms of either sign and `near` ones of one, past outliers.
 
     Return the mean of the first part, the sizes of the second, and the typical residual.
     """
-    weights = np.ones(len(seen))
+    weights = np.ones(len(seen)) * worth
     columns = np.column_stack([near, seen]).astype(float)
     for _ in range(_ROUNDS):
         by_free = np.linalg.lstsq(free * weights[:, None], columns * weights[:, None])[0]
@@ -147,7 +159,7 @@ def _regression(seen: Array, free: Array, near: Array) -> tuple[float, Array, fl
         sizes = nnls(triangle[:, :-1], triangle[:, -1])[0]
         residuals = rest[:, -1] - rest[:, :-1] @ sizes
         typical = float(np.median(np.abs(residuals)))
-        weights = np.maximum(1 - (residuals / (_OUTLIER * typical + 1e-7)) ** 2, 0)
+        weights = worth * np.maximum(1 - (residuals / (_OUTLIER * typical + 1e-7)) ** 2, 0)
     return float(np.mean(free @ (by_free[:, -1] - by_free[:, :-1] @ sizes))), sizes, typical
 
 

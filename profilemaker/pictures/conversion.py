@@ -9,7 +9,7 @@ shortcut is tried against the floating-point result before it is used.
 
 import math
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, partial
 from importlib.util import find_spec
 from typing import Any
@@ -43,37 +43,47 @@ _EVEN_SHARE = 0.1  # of a spreading curve: keeps some nodes where lightness is c
 _EXACT_PIECE = 250_000
 # Below this, the exact conversion takes about as long as finding a shortcut.
 _SMALL_IMAGE = 300_000
-_AFTER_KNOTS = 4096
+_KNOTS = 4096
 
 
 @dataclass(frozen=True, eq=False)
 class Shortcut:
     """Curves, a grid and curves, each from 0 to 1. The grid's values may lie beyond."""
 
-    before: Array  # (65536, 3)
+    before: Array  # (knots, 3)
     grid: Array  # (n, n, n, 3)
     after: Array  # (knots, 3)
-    _processors: dict[int, Any] = field(default_factory=dict)
+    _processors: dict[object, Any] = field(default_factory=dict, init=False)
 
-    def convert(self, rgb: NDArray[Any]) -> NDArray[Any]:
-        """Convert (..., 3) 8- or 16-bit values."""
+    def following(self, curves: Callable[[Array], Array]) -> "Shortcut":
+        """Return the shortcut for numbers from 0 to 1 that these curves make device values."""
+        values = curves(np.column_stack([np.linspace(0, 1, _KNOTS)] * 3))
+        pairs = zip(values.T, self.before.T, strict=True)
+        return replace(self, before=np.column_stack([np.interp(v, _CODES, c) for v, c in pairs]))
+
+    def convert(self, rgb: NDArray[Any], dtype: np.dtype[Any] | None = None) -> NDArray[Any]:
+        """Convert (..., width, 3) uint8, uint16 or float32 values, to `dtype` or their own."""
         import PyOpenColorIO as ocio
 
-        depth = ocio.BIT_DEPTH_UINT8 if rgb.itemsize == 1 else ocio.BIT_DEPTH_UINT16
-        if rgb.itemsize not in self._processors:
+        given, result = np.ascontiguousarray(rgb), np.empty(rgb.shape, dtype or rgb.dtype)
+        named = {1: ocio.BIT_DEPTH_UINT8, 2: ocio.BIT_DEPTH_UINT16, 4: ocio.BIT_DEPTH_F32}
+        depths = named[given.itemsize], named[result.itemsize]
+        if depths not in self._processors:
             before, after = (ocio.Lut1DTransform(len(each)) for each in (self.before, self.after))
             grid = ocio.Lut3DTransform(len(self.grid), interpolation=ocio.INTERP_TETRAHEDRAL)
             for stage, values in ((before, self.before), (grid, self.grid), (after, self.after)):
                 stage.setData(np.ascontiguousarray(values, np.float32).ravel())
             whole = ocio.Config.CreateRaw().getProcessor(ocio.GroupTransform([before, grid, after]))
             # Its optimiser would merge stages, which is what they are here to avoid.
-            processor = whole.getOptimizedCPUProcessor(depth, depth, ocio.OPTIMIZATION_NONE)
-            self._processors[rgb.itemsize] = processor
-        size, width = rgb.itemsize, rgb.shape[-2]
-        layout = width, rgb.size // (3 * width), 3, depth, size, 3 * size, 3 * size * width
-        given, result = np.ascontiguousarray(rgb), np.empty(rgb.shape, rgb.dtype)
-        images = (ocio.PackedImageDesc(each, *layout) for each in (given, result))
-        self._processors[size].apply(*images)
+            self._processors[depths] = whole.getOptimizedCPUProcessor(
+                *depths, ocio.OPTIMIZATION_NONE
+            )
+        width, images = rgb.shape[-2], []
+        for pixels, depth in zip((given, result), depths, strict=True):
+            strides = pixels.itemsize * np.array([1, 3, 3 * width])
+            size = width, rgb.size // (3 * width), 3
+            images.append(ocio.PackedImageDesc(pixels, *size, depth, *strides.tolist()))
+        self._processors[depths].apply(*images)
         return result
 
 
@@ -97,10 +107,9 @@ class Conversion:
             pieces.append(result if is_float else np.rint(result.clip(0, top)).astype(rgb.dtype))
         return np.concatenate(pieces).astype(rgb.dtype, copy=False).reshape(*rgb.shape[:-1], -1)
 
-    def quickest(self, pixels: int, dtype: np.dtype[Any]) -> Callable[[NDArray[Any]], NDArray[Any]]:
-        """Return the conversion to use on an image of this size and type."""
-        shortcut = self.shortcut if pixels > _SMALL_IMAGE and dtype.kind == "u" else None
-        return shortcut.convert if shortcut else self.exact
+    def shortcut_for(self, pixels: int, dtype: np.dtype[Any]) -> Shortcut | None:
+        """Return the shortcut, if it is worth using on an image of this size and type."""
+        return self.shortcut if pixels > _SMALL_IMAGE and dtype.kind == "u" else None
 
     @cached_property
     def shortcut(self) -> Shortcut | None:
@@ -158,7 +167,7 @@ class Conversion:
         values = np.concatenate(
             [*in_parallel(partial(self._into, linear_target or self.target), slabs)]
         )
-        after = np.column_stack([np.linspace(0, 1, _AFTER_KNOTS)] * 3)
+        after = np.column_stack([np.linspace(0, 1, _KNOTS)] * 3)
         if linear_target:
             values = _signed_root(values.clip(*_LINEAR_RANGE)) / (1 - _ROOT_BLACK)
             linear = expand(_ROOT_BLACK + (1 - _ROOT_BLACK) * after).clip(0, 1)

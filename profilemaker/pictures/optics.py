@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
@@ -56,9 +57,11 @@ class Corrections:
         """Return a page corrected and converted. For its glare, it is first read through."""
         frame = Frame(source, page.width, page.height, page.metadata.dpi)
         warnings = page.warnings + self.optics.doubts(frame, self.flat)
-        correction = self.optics.correction(
-            frame, partial(Overview.of_page, source, page), self.flat
-        )
+        with ThreadPoolExecutor(1) as other_core:
+            if conversion:
+                other_core.submit(conversion.shortcut_for, page.width * page.height, page.dtype)
+            overview = partial(Overview.of_page, source, page)
+            correction = self.optics.correction(frame, overview, self.flat)
         return replace(converted(page, conversion, correction), warnings=warnings)
 
 

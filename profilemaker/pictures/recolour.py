@@ -23,13 +23,8 @@ def converted(
 
     The work is done as it is read.
     """
-    convert = conversion and conversion.quickest(page.width * page.height, page.dtype)
+    recoloured = _recolouring(page, conversion, correction)
     rows = min(page.rows_for(_BAND_PIXELS), -(-page.height // CORES))
-
-    def recoloured(colours: Pixels, top: int) -> Pixels:
-        colours = correction.of_band(colours, top) if correction else colours
-        colours = convert(colours) if convert else colours
-        return rescaled(colours, full_scale_of(colours.dtype), page.dtype)
 
     def convert_band(numbered: tuple[int, Pixels]) -> Pixels:
         top, band = numbered[0] * rows, numbered[1]
@@ -49,6 +44,26 @@ def converted(
     return replace(
         page, bands=bands, space=space_of(conversion.target) if conversion else page.space
     )
+
+
+def _recolouring(
+    page: Page, conversion: Conversion | None, correction: Correction | None
+) -> Callable[[Pixels, int], Pixels]:
+    """Return the quickest function from a band's colours, and its first row, to their new ones."""
+    shortcut = conversion and conversion.shortcut_for(page.width * page.height, page.dtype)
+    if shortcut and correction:
+        joined = shortcut.following(correction.values)
+        return lambda colours, top: joined.convert(correction.roots(colours, top), page.dtype)
+    if shortcut:
+        return lambda colours, _: shortcut.convert(colours)
+
+    def exactly(colours: Pixels, top: int) -> Pixels:
+        if correction:
+            colours = correction.values(correction.roots(colours, top)).astype(np.float32)
+        colours = conversion.exact(colours) if conversion else colours
+        return rescaled(colours, full_scale_of(colours.dtype), page.dtype)
+
+    return exactly
 
 
 def watched(page: Page, on_rows: Callable[[int], None]) -> Page:

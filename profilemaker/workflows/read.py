@@ -38,6 +38,7 @@ def read(
         scan, reference: As for `characterise`.
         output: An ArgyllCMS .ti3 file to write.
         chart: A built-in chart's name or a .cht file, or a list with one for each page.
+        glare, flat: As in `TargetOptions`. The readings are corrected; a .ti3 keeps no more of it.
         corners: x and y, in pixels, of the four outer corners of the block of patches or of the
             fiducial marks, in any order.
         overlay, overwrite: As for `build`.

@@ -12,7 +12,7 @@ from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import Metadata
 from profilemaker.formats.images.page import Page, regrouped
 from profilemaker.formats.images.reading import checked_bands, decoding, float_scale, open_header
-from profilemaker.formats.images.scan import Pixels, StoredImage, rescaled, upright
+from profilemaker.formats.images.scan import Pixels, StoredImage, full_scale_of, rescaled, upright
 from profilemaker.formats.text import opened
 
 _GLANCE_PIXELS = 1_000_000
@@ -87,4 +87,5 @@ def _page(source: str, image: StoredImage) -> Page:
         extra=image.extra,
         compression=image.compression,
         warnings=warnings,
+        mapped=image.mapped if dtype.kind == "u" and full_scale == full_scale_of(dtype) else None,
     )
