@@ -17,6 +17,7 @@ from profilemaker.formats.text import in_use
 _NAME_BYTES = 240  # file systems allow 255
 # Windows' limit of 259 for a file, less what the hidden names add to the output's.
 _LONG_PATH = 230
+_LARGE = 10_000_000  # bytes
 
 
 def check_output(path: StrPath, inputs: Iterable[StrPath | IO[Any] | None] = ()) -> Path:
@@ -119,7 +120,10 @@ def atomic_paths(
                     kept = earlier[output] = unfinished_path(output) if output.exists() else None
                     if kept:
                         _keep(output, kept)
-                system.replace_file(temporary, output)
+                # ext4 would flush a file that replaces another: half a second for a large scan.
+                is_hurried = not flush and output.is_file() and output.stat().st_size > _LARGE
+                if not (is_hurried and system.swapped(temporary, output)):
+                    system.replace_file(temporary, output)
     except BaseException:
         for output in list(earlier):
             _put_back(earlier.pop(output), output)

@@ -156,6 +156,17 @@ def replace_file(new: Path, old: Path) -> None:
     _insistently(lambda: new.replace(old), old)
 
 
+def swapped(one: Path, other: Path) -> bool:
+    """Exchange two files' names in one step, if the system can."""
+    if sys.platform != "linux":
+        return False
+    import ctypes
+
+    here, exchange = -100, 2  # AT_FDCWD, RENAME_EXCHANGE
+    rename = getattr(ctypes.CDLL(None), "renameat2", None)
+    return rename is not None and rename(here, bytes(one), here, bytes(other), exchange) == 0
+
+
 def remove_file(path: Path) -> None:
     """Delete a file, even if it is write-protected."""
     _insistently(path.unlink, path)

@@ -1,7 +1,7 @@
 """A picture as linear light, small enough to blur."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Self, TypeAlias
@@ -113,18 +113,8 @@ class Overview:
         """Read the page as it is in its file."""
         frame = Frame(source, page.width, page.height, page.metadata.dpi)
         rows, columns = _spaced(frame)
-        if page.mapped and (mapped := page.mapped()) is not None:
-            return cls(
-                frame,
-                _words(
-                    np.stack([mapped[row].take(columns, 0)[:, :3] for row in rows]), page.full_scale
-                ),
-            )
-        parts, top = [], 0
-        for band in page.bands(page.rows_for()):
-            inside = rows[(rows >= top) & (rows < top + len(band))]
-            parts.append(band[inside - top][:, columns, :3])
-            top += len(band)
+        bands = page.rows_at(rows.tolist()) if page.rows_at else _picked(page, rows)
+        parts = [band.take(columns, axis=1)[..., :3] for band in bands]
         return cls(frame, _words(np.concatenate(parts), page.full_scale))
 
     @classmethod
@@ -164,6 +154,13 @@ def _spaced(frame: Frame) -> list[NDArray[np.intp]]:
     step = max(max(frame.height, frame.width) // _SAMPLES, 1)
     counts = ((length, max(length // step, 1)) for length in (frame.height, frame.width))
     return [((np.arange(count) + 0.5) * length / count).astype(np.intp) for length, count in counts]
+
+
+def _picked(page: Page, rows: NDArray[np.intp]) -> Iterator[Pixels]:
+    top = 0
+    for band in page.bands(page.rows_for()):
+        yield band[rows[(rows >= top) & (rows < top + len(band))] - top]
+        top += len(band)
 
 
 def _words(pixels: Pixels, full_scale: float) -> NDArray[np.uint16]:

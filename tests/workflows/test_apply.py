@@ -157,6 +157,12 @@ def test_originals_are_never_replaced():
     assert statuses(["a.tif"], "scans/", overwrite=True) == ["written"]
 
 
+def test_a_large_output_is_replaced_whole_and_leaves_nothing_behind():
+    Path("b.tif").write_bytes(bytes(11_000_000))
+    assert apply("x.icc", "a.tif", "b.tif")[0].replaced and not list(Path().glob(".*"))
+    assert np.abs(tifffile.imread("b.tif") - wanted(SMALL)).mean() < 1
+
+
 def test_a_gif_in_a_folder_becomes_a_tiff():
     Image.fromarray((SMALL >> 8).astype(np.uint8)).save("scans/c.gif")
     assert statuses("scans", "out") == ["written"] * 3

@@ -29,8 +29,8 @@ class Page:
     extra: tuple[int, ...] = ()  # the kind of each channel after the colours
     compression: str = "deflate"  # what a TIFF of it should use: "none", "lzw" or "deflate"
     warnings: tuple[Notice, ...] = ()
-    # A view of the file, if one can be had. It does not follow a change of `bands`.
-    mapped: Callable[[], Pixels | None] | None = None
+    # Some of the file's rows, if they can be read alone. It does not follow a change of `bands`.
+    rows_at: Callable[[Iterable[int]], Iterator[Pixels]] | None = None
 
     @property
     def channels(self) -> int:

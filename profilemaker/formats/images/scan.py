@@ -1,6 +1,6 @@
 """An image before and after decoding, and the checks that every image format shares."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from mmap import mmap
@@ -65,6 +65,7 @@ class StoredImage:
     has_layers: bool = False
     can_be_copied: bool = True  # a copy of the file shows this image, in any program
     mapped: Callable[[], Pixels | None] | None = None  # all the pixels, without reading them
+    rows_at: Callable[[Iterable[int]], Iterator[Pixels]] | None = None  # each as a band, if it can
     pages: Callable[[], list["StoredImage"]] | None = None  # every picture, if there can be more
 
     @property

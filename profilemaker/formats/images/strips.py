@@ -1,6 +1,6 @@
 """Images read in strips, with their metadata, for work that touches every pixel."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
@@ -12,7 +12,7 @@ from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import Metadata
 from profilemaker.formats.images.page import Page, regrouped
 from profilemaker.formats.images.reading import checked_bands, decoding, float_scale, open_header
-from profilemaker.formats.images.scan import Pixels, StoredImage, full_scale_of, rescaled, upright
+from profilemaker.formats.images.scan import Pixels, StoredImage, rescaled, upright
 from profilemaker.formats.text import opened
 
 _GLANCE_PIXELS = 1_000_000
@@ -68,13 +68,14 @@ def _page(source: str, image: StoredImage) -> Page:
         text = f"{source}: its layers are left out; the merged image is kept."
         warnings += (Notice("layers-left-out", text),)
 
-    def bands(rows: int) -> Iterator[Pixels]:
+    def cleaned(stored: Iterable[Pixels]) -> Iterator[Pixels]:
         with decoding(source):
-            for band in regrouped(stored_bands(rows), rows):
+            for band in stored:
                 if image.is_float:
                     band = np.nan_to_num(band, posinf=full_scale, neginf=0)
                 yield rescaled(band, full_scale, dtype)
 
+    rows_at = image.rows_at
     metadata = image.metadata
     if image.dpi and not np.allclose(image.dpi, metadata.dpi or 0):
         metadata = metadata.with_dpi(*image.dpi)
@@ -82,10 +83,10 @@ def _page(source: str, image: StoredImage) -> Page:
         image.width,
         image.height,
         dtype,
-        bands,
+        lambda rows: cleaned(regrouped(stored_bands(rows), rows)),
         metadata,
         extra=image.extra,
         compression=image.compression,
         warnings=warnings,
-        mapped=image.mapped if dtype.kind == "u" and full_scale == full_scale_of(dtype) else None,
+        rows_at=None if rows_at is None else lambda tops: cleaned(rows_at(tops)),
     )

@@ -13,7 +13,7 @@ from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images import metadata as tags
 from profilemaker.formats.images.scan import INFRARED, StoredImage, check_size, not_rgb
 from profilemaker.formats.images.tiff_colours import colour_coding, tag_numbers
-from profilemaker.formats.images.tiff_samples import mapped_samples, sample_bands
+from profilemaker.formats.images.tiff_samples import mapped_samples, sample_bands, stored_bands
 from profilemaker.formats.images.tiff_tags import Directory, Layout
 from profilemaker.formats.limits import MAX_IMAGE_PAGES, check_limit
 from profilemaker.formats.text import cut_short
@@ -210,6 +210,9 @@ def _image(source: str, file: BinaryIO, page: TiffPage, directory: Directory) ->
         compression={1: "none", 5: "lzw"}.get(page.compression, "deflate"),
         has_layers=tags.LAYERS in directory,
         mapped=None if coding.convert else partial(mapped_samples, file, page),
+        rows_at=None
+        if coding.convert or not page.is_final
+        else partial(stored_bands, file, page, 1),
     )
 
 

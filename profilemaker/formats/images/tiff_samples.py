@@ -2,7 +2,7 @@
 
 import io
 import mmap
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import partial
 from typing import BinaryIO
@@ -26,7 +26,9 @@ def sample_bands(file: BinaryIO, page: TiffPage, rows: int) -> Iterator[Pixels]:
     """Yield about `rows` rows at a time, with any subsampled chroma at full size."""
     if _needs_libtiff(page):
         return iter([_through_libtiff(file, page)])
-    return (_stored_bands if page.is_final else _decoded_bands)(file, page, rows)
+    if page.is_final:
+        return stored_bands(file, page, rows, range(0, page.imagelength, rows))
+    return _decoded_bands(file, page, rows)
 
 
 def gives_ycbcr(page: TiffPage) -> bool:
@@ -47,12 +49,14 @@ def mapped_samples(file: BinaryIO, page: TiffPage) -> Pixels | None:
     return None
 
 
-def _stored_bands(file: BinaryIO, page: TiffPage, rows: int) -> Iterator[Pixels]:
+def stored_bands(
+    file: BinaryIO, page: TiffPage, rows: int, tops: Iterable[int]
+) -> Iterator[Pixels]:
     """Read rows straight from the file: scanners often write the whole image as one strip."""
     planes, _, height, width, samples = page.shaped
     stored = np.dtype(page.dtype).newbyteorder(page.parent.byteorder)
     row_bytes = width * samples * stored.itemsize
-    for top in range(0, height, rows):
+    for top in tops:
         shape = (min(rows, height - top), width, samples)
         parts = [
             read_rows(file, page.dataoffsets[0] + (plane * height + top) * row_bytes, shape, stored)

@@ -130,7 +130,10 @@ def _glare(scan: Overview, optics: Optics, target: Target) -> tuple[Glare, tuple
     glare = sheets.at_exposure_of(glare, sheet, light.max(axis=0))
     if target._placing:
         maps = glare.on(overview_of(target), optics.curve)
-        gain, flare = (at_places(each, _patch_places(target)).mean(axis=(0, 1)) for each in maps)
+        gains, flares = (at_places(each, _patch_places(target)).mean(axis=1) for each in maps)
+        # Flare shows in the dark patches, so theirs counts: by its effect on lightness, squared.
+        darkness = np.maximum(light, 0.01 * light.max(axis=0)) ** (-4 / 3)
+        gain, flare = gains.mean(axis=0), np.average(flares, axis=0, weights=darkness)
     else:  # each patch lay among the others
         gain, flare = (
             each.sum(axis=0) * light.mean(axis=0) for each in (glare.multiplying, glare.adding)
