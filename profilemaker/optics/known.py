@@ -3,16 +3,19 @@
 import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.saved import Fields, rounded
-from profilemaker.optics.correction import Correction
-from profilemaker.optics.flat import Flat
 from profilemaker.optics.glare import Glare
 from profilemaker.optics.light import KNOTS, Frame, LightCurve, Overview
+
+if TYPE_CHECKING:  # every build imports this module, and few need these
+    from profilemaker.optics.correction import Correction
+    from profilemaker.optics.flat import Flat
 
 _VERSION = 1
 _NOTABLE_FALLOFF = 0.05  # about 1 ΔE00
@@ -36,9 +39,11 @@ class Optics:
     evening: Evening | None = None
 
     def correction(
-        self, frame: Frame, overview: Callable[[], Overview], flat: Flat | None
-    ) -> Correction | None:
+        self, frame: Frame, overview: Callable[[], Overview], flat: "Flat | None"
+    ) -> "Correction | None":
         """Return what takes the glare and a blank's unevenness out of a picture, if anything."""
+        from profilemaker.optics.correction import Correction
+
         level = self.evening.level if self.evening else 1.0
         if self.glare is None:
             if flat is None:
@@ -50,7 +55,7 @@ class Optics:
             gain *= level / flat.on_cells(*gain.shape[1:])
         return Correction(frame, self.curve, gain, flare, self.glare.usual_flare)
 
-    def doubts(self, frame: Frame, flat: Flat | None) -> tuple[Notice, ...]:
+    def doubts(self, frame: Frame, flat: "Flat | None") -> tuple[Notice, ...]:
         """Return what has to be assumed of a picture. Refuse one that the blank does not fit."""
         found = [*(self.glare.doubts(frame) if self.glare else ())]
         if flat:
