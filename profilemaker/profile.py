@@ -3,8 +3,9 @@
 import os
 from dataclasses import dataclass, field
 from io import BytesIO
+from numbers import Real
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Self
+from typing import TYPE_CHECKING, Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -80,7 +81,7 @@ class Profile:
         intent: Intent = "relative",
         glare: bool = True,
         flat: Picture | None = None,
-        dpi: float | None = None,
+        dpi: float | tuple[float, float] | None = None,
     ) -> NDArray[Any]:
         """Convert a scan's pixels, or a strip of them, to a working space. Threads may share it.
 
@@ -91,8 +92,8 @@ class Profile:
             glare: Whether to take out the glare that the profile holds, if any. That needs the
                 whole picture, so give False for a strip.
             flat: A scan of the bare light or of plain paper, framed as the pixels are.
-            dpi: Their resolution, for the glare. Without it, they are taken to be as long as the
-                glare sheet was.
+            dpi: Their resolution, or (across, down), for the glare. Without it, they are taken to
+                be as long as the glare sheet was.
 
         Returns:
             A new array of the same shape and type, clipped to that space's gamut.
@@ -101,13 +102,21 @@ class Profile:
         from profilemaker.pictures.optics import profile_corrections
         from profilemaker.pictures.recolour import converted
 
-        if dpi is not None and not 0 < dpi < 1e6:
-            raise UsageError(f"`dpi`: {dpi!r} is out of range. Give the scan's pixels to an inch.")
+        check_type("`glare`", glare, bool | np.bool_, "True or False; a sheet goes with the target")
+        across, down = cast(
+            Any, dpi if isinstance(dpi, tuple | list) and len(dpi) == 2 else (dpi, dpi)
+        )
+        if dpi is not None and not all(
+            isinstance(d, Real) and 0 < float(d) < 1e6 for d in (across, down)
+        ):
+            raise UsageError(
+                f"`dpi`: {dpi!r} is not a resolution. Give the scan's pixels to an inch."
+            )
         space = space_name(to) or to
         check_choice("--to", space, list(SPACES))
         check_choice("--intent", intent, INTENTS)
         given = scan_from_array(pixels, "pixels", allow_neutral=True).pixels
-        page = page_of(given, dpi)
+        page = page_of(given, None if dpi is None else (float(across), float(down)))
         conversion = self._conversion(space, intent)
         if corrections := profile_corrections(self.data, _UNNAMED, glare, flat):
             page = corrections.applied_to("pixels", page, conversion)

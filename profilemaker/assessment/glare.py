@@ -43,10 +43,11 @@ class GlareResult:
         )
 
     def __str__(self) -> str:
+        gained, added = np.mean(self.multiplying), np.mean(self.adding)
+        lighten = f"lighten a detail by {gained:.0%} and " if gained >= 0.005 else ""
         return (
-            f"white surroundings lighten a detail by {np.mean(self.multiplying):.0%} and add "
-            f"{np.mean(self.adding):.1%} of white, from up to {self.reach_text} away; left in, "
-            f"that costs a dark detail on a light ground {self.cost:.1f} ΔE00"
+            f"white surroundings {lighten}add {added:.1%} of white, from up to {self.reach_text} "
+            f"away; left in, that costs a dark detail on a light ground {self.cost:.1f} ΔE00"
         )
 
 

@@ -9,7 +9,7 @@ from profilemaker.cli.printing import print_line, print_replaced
 
 _DIRECTIONS = """\
 For prints: print it on photo paper, in its deepest black. Scan the whole sheet with the
-target's settings.
+target's settings, and crop the scan to it.
 For film: you need no print. Put strips and squares of opaque tape, 2 to 10 mm wide, over half of an
 empty mount. Scan it like a slide, with little enough exposure that its clear parts do not clip.
 Then give that scan to `profilemaker build` as --glare."""

@@ -59,6 +59,7 @@ class Correction:
             if band.dtype.kind == "f":
                 light[:] = self.curve.decode(band[rows]).reshape(light.shape).clip(0)
             else:
+                # `take` needs 64-bit indices. Only their low 16 bits change from row to row.
                 wide = indices[: len(light)]
                 wide.view("<u2")[:, ::4] = flat[rows]
                 table.take(wide, out=light, mode="wrap")

@@ -17,7 +17,7 @@ _OUTLIER = 4.685 * 1.4826  # Tukey's limit, in median deviations
 _LEAST_OUTLIER = 0.004  # or a blank with no noise would have its own bends taken for dust
 # A cell darker than this share of the brightest is the holder or the mount. Lenses keep more.
 _HOLDER = 0.2
-_MOST_HOLDER, _MOST_CLIPPED = 0.6, 0.005  # shares of the cells
+_MOST_HOLDER, _MOST_DUST, _MOST_CLIPPED = 0.6, 0.02, 0.005  # shares of the cells
 _DARKEST = 0.004  # of full scale's light
 # Nine in ten cells of a blank are this near the smooth surface, besides their noise.
 _ROUGHEST = 0.05
@@ -76,9 +76,15 @@ def fit_flat(blank: Overview, curve: LightCurve, glare: Glare | None) -> Flat:
     brightest = np.quantile(light, 0.99, axis=(1, 2), keepdims=True)
     if brightest.min() < _DARKEST:
         raise _no_blank(source, "is too dark to show the light", "with more exposure")
-    lit = _inside((light / brightest).min(axis=0) > _HOLDER)
+    is_lit = (light / brightest).min(axis=0) > _HOLDER
+    lit = _inside(is_lit)
     if 1 - lit.mean() > _MOST_HOLDER:
         raise _no_blank(source, "is mostly dark, so it is no blank", "with nothing in the frame")
+
+    if _enclosed(is_lit).mean() > _MOST_DUST:
+        raise _no_blank(
+            source, "has dark shapes in it, so it is no blank", "with nothing in the frame"
+        )
 
     logs = np.log(np.maximum(light / brightest, _HOLDER))
     smooth = _smoothed(logs, lit)
@@ -94,6 +100,16 @@ def fit_flat(blank: Overview, curve: LightCurve, glare: Glare | None) -> Flat:
     seen = smooth[:, lit].min(axis=1)[:, None, None], smooth[:, lit].max(axis=1)[:, None, None]
     even = np.exp(smooth.clip(*seen) - level.max()).astype(np.float32)
     return Flat(blank.frame, even, float(1 - np.exp(-np.ptp(level))))
+
+
+def _enclosed(lit: Mask) -> Mask:
+    """Return the dark cells that have light on both sides, as no holder has."""
+    between = [
+        np.logical_or.accumulate(lit, axis)
+        & np.flip(np.logical_or.accumulate(np.flip(lit, axis), axis), axis)
+        for axis in (0, 1)
+    ]
+    return np.asarray(~lit & (between[0] | between[1]))
 
 
 def _inside(mask: Mask) -> Mask:

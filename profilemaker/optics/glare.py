@@ -20,7 +20,8 @@ from profilemaker.optics.light import Frame, LightCurve, Overview
 CELLS = 256
 _MOST_CELLS = 512
 # A resolution that makes a picture this many times as long as the sheet is not the scanner's.
-_LARGEST_FRAME = 10
+# Programs that know none write a screen's, so that is doubted sooner.
+_LARGEST_FRAME, _LARGEST_AT_SCREEN_DPI, _SCREEN_DPI = 10, 3, 96.5
 _DARK_DETAIL = 0.05
 
 
@@ -56,7 +57,10 @@ class Glare:
         if self.sheet_mm is None or (size := frame.millimetres) is None:
             return None
         scale = float(size.max()) / self.sheet_mm
-        return scale if scale <= _LARGEST_FRAME else None
+        is_screens = max(frame.dpi or (0,)) <= _SCREEN_DPI
+        return (
+            scale if scale <= (_LARGEST_AT_SCREEN_DPI if is_screens else _LARGEST_FRAME) else None
+        )
 
     def on(self, picture: Overview, curve: LightCurve) -> tuple[Array, Array]:
         """Return the (3, rows, columns) gain and flare that glare gave a picture."""

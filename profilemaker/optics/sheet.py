@@ -1,4 +1,4 @@
-"""Glare from a scan of any black and white shapes, and a sheet of them to print.
+"""Glare from a scan of any black and white shapes.
 
 No geometry is needed. Away from the edges, whatever differs among the white cells is the glare that
 multiplies, and among the black ones the flare that adds.
@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.ndimage import binary_erosion
+from scipy.ndimage import binary_dilation, binary_erosion
 from scipy.optimize import nnls
 
 from profilemaker.aliases import Array, Mask
@@ -23,13 +23,20 @@ _MULTIPLYING = (WIDTHS[0] < WIDTHS) & (WIDTHS <= 1 / 8)
 _WIDEST_MULTIPLYING_MM = 20  # a flatbed's lamp is nearer than this to the print
 # Shares of the sheet's white. Matte black ink with strong flare reads about 0.1.
 _LIGHTEST_BLACK, _DARKEST_WHITE = 0.16, 0.4
-_EDGE_CELLS = 2  # left out on either side, for the lens's own blur and any sharpening
+# Left out on either side of an edge, for the lens's own blur and any sharpening: at least so many
+# cells, and three deviations of that blur. The greys between the classes are 0.74 of one wide.
+_EDGE_CELLS, _EDGE_PER_GREY, _WIDEST_MARGIN = 2, 3 / 0.74, 8
 # Shares of the sheet: each class's inside, and what lies well inside neither.
 _LEAST_INSIDE, _MOST_GREY = 0.02, 0.1
 _MOST_CLIPPED = 0.5  # of a class's cells in a channel
-# Of white, once the fit is made: paper and ink vary by a fifth of this, and a photograph by more.
-_ROUGHEST_WHITE, _ROUGHEST_BLACK = 0.04, 0.008
-_ROUNDS = 3
+# Of white, once the fit is made and besides the noise. Paper and ink vary by a fifth of this.
+_ROUGHEST_WHITE, _ROUGHEST_BLACK = 0.025, 0.0025
+_PRINT_GAIN, _MOST_GAIN = 0.1, 1.0  # a V850's is 0.2
+_PASSES, _ROUNDS = 3, 4
+_UNEVEN_BLACK, _USUAL_FLARE = 0.02, 0.01  # as shares of that black, and of white
+_LAG = 3  # cells between those whose difference is taken
+_LEAST_KIND = 0.2  # of a class: less is left to the outlier test
+_GAP = 25  # between two kinds, a percentile is this many times as wide as most are
 # Whites are weighed by how rare their surround is, in so many steps. On a V850's sheet, a power
 # of 0 overcorrects small shapes, and one of 0.5 follows their noise.
 _STEPS, _FEWEST_CELLS, _RARITY_POWER = 10, 20, 0.25
@@ -50,6 +57,7 @@ class Sheet:
     light: Array
     white: Mask
     black: Mask
+    margin: int  # the cells that are left out beside an edge
 
     @property
     def white_level(self) -> Array:
@@ -65,9 +73,15 @@ def read_sheet(overview: Overview, curve: LightCurve) -> tuple[Sheet, tuple[Noti
     level = light.mean(axis=0) / max(float(np.quantile(light.mean(axis=0), 0.98)), 1e-9)
     classes = level > _DARKEST_WHITE, level < _LIGHTEST_BLACK
     square = np.ones((3, 3), bool)
-    white, black = (binary_erosion(each, square, _EDGE_CELLS, border_value=1) for each in classes)
-    if binary_erosion(~(classes[0] | classes[1]), square).mean() > _MOST_GREY:
+    grey = ~(classes[0] | classes[1])
+    if (solid_grey := binary_erosion(grey, square)).mean() > _MOST_GREY:
         raise _no_sheet(source, "much of it is neither black nor white")
+    edges = sum(int(np.diff(classes[1], axis=axis).sum()) for axis in (0, 1))
+    softness = (grey & ~binary_dilation(solid_grey, square)).sum() / max(edges, 1)
+    margin = max(round(_EDGE_PER_GREY * softness), _EDGE_CELLS)
+    if margin > _WIDEST_MARGIN:
+        raise _no_sheet(source, "its shapes have no sharp edges")
+    white, black = (binary_erosion(each, square, margin, border_value=1) for each in classes)
     for name, mask in (("white", white), ("black", black)):
         if mask.mean() < _LEAST_INSIDE:
             raise _no_sheet(source, f"it has next to no solid {name}")
@@ -80,7 +94,7 @@ def read_sheet(overview: Overview, curve: LightCurve) -> tuple[Sheet, tuple[Noti
             code="bad-glare-sheet",
         )
     warnings = tuple(_warnings(overview, overview.share_of(overview.samples == 0, CELLS)[:, black]))
-    return Sheet(overview, light, white & unclipped, np.stack([black] * 3)), warnings
+    return Sheet(overview, light, white & unclipped, np.stack([black] * 3), margin), warnings
 
 
 def _warnings(overview: Overview, share_at_zero: Array) -> Iterator[Notice]:
@@ -101,9 +115,18 @@ def _warnings(overview: Overview, share_at_zero: Array) -> Iterator[Notice]:
 
 def fit_glare(sheet: Sheet, *, is_film: bool) -> Glare:
     """Return the glare that a sheet shows. Around a film's frame there is usually a dark mount."""
-    (usual, left), (other, others_left) = _fitted(sheet, is_film), _fitted(sheet, not is_film)
+    fits = _fitted(sheet, is_dark_beyond=False), _fitted(sheet, is_dark_beyond=True)
+    # A print with deep blacks can pass for a film, but only a print's glare multiplies so much.
+    is_film = (
+        is_film and (fits[0][0].multiplying.sum(axis=0) * sheet.white_level).mean() < _PRINT_GAIN
+    )
+    (usual, left), (other, others_left) = fits[::-1] if is_film else fits
     glare = other if others_left.prod() < _CLEARLY_BETTER * left.prod() else usual
-    if (np.minimum(left, others_left) > (_ROUGHEST_WHITE, _ROUGHEST_BLACK)).any():
+    steps = np.abs(np.diff(sheet.light)) / sheet.white_level[:, None, None]
+    noise = [0.7 * np.median(steps[each[..., 1:]]) for each in (sheet.white, sheet.black)]
+    is_rough = (np.minimum(left, others_left) - noise > (_ROUGHEST_WHITE, _ROUGHEST_BLACK)).any()
+    # A smooth picture is much like its own blur, so it fits well, as enormous glare.
+    if is_rough or (glare.multiplying.sum(axis=0) * sheet.white_level).max() > _MOST_GAIN:
         raise _no_sheet(glare.sheet, "its whites or its blacks differ by more than glare explains")
     return glare
 
@@ -117,6 +140,7 @@ def _fitted(sheet: Sheet, is_dark_beyond: bool) -> tuple[Glare, Array]:
     )
     length = None if (size := frame.millimetres) is None else float(size.max())
     may_multiply = _MULTIPLYING & (WIDTHS * (length or 0) <= _WIDEST_MULTIPLYING_MM)
+    may_add = 0.7 * sheet.margin <= WIDTHS * CELLS  # a narrower one dies away within the margin
     y, x = np.meshgrid(*(np.linspace(-1, 1, n) for n in sheet.light.shape[1:]), indexing="ij")
     # Uneven light must not pass for glare.
     shading = np.stack([np.ones_like(x), x, y, x * x, x * y, y * y], axis=-1)
@@ -124,16 +148,62 @@ def _fitted(sheet: Sheet, is_dark_beyond: bool) -> tuple[Glare, Array]:
     for channel, (seen, near, white, black) in enumerate(
         zip(sheet.light, around, sheet.white, sheet.black, strict=True)
     ):
-        for _ in range(2):  # each effect is slight in the other's cells
-            unflared = seen[white] - near[white] @ b[:, channel]
-            level, sizes, left[0, channel] = _regression(
-                unflared, shading[white], near[white][:, may_multiply], _rarity(near[white][:, 2])
+        worth = _rarity(near[white][:, 2])
+        darkest = float(np.quantile(seen[black], 0.05))
+        for _ in range(_PASSES):  # each effect is slight in the other's cells
+            unflared = seen - near @ b[:, channel]
+            sizes, left[0, channel] = _fit_class(
+                unflared, white, shading, near[..., may_multiply], worth
             )
-            a[may_multiply, channel] = sizes / max(level, 1e-9)
-            ink = 1 + near[black] @ a[:, channel]
-            _, b[:, channel], left[1, channel] = _regression(seen[black], ink[:, None], near[black])
+            lamp = shading @ sizes[: shading.shape[-1]]
+            level = max(float(lamp[white].mean()), 1e-9)
+            a[may_multiply, channel] = sizes[shading.shape[-1] :] / level
+            ink = (lamp / level * (1 + near @ a[:, channel]))[..., None]
+            # Where the black is not opaque, its own unevenness may be all that a wide blur sees.
+            doubt = _UNEVEN_BLACK * darkest * WIDTHS[may_add] / _USUAL_FLARE
+            sizes, left[1, channel] = _fit_class(
+                seen, black, ink, near[..., may_add], np.ones(black.sum()), doubt
+            )
+            darkest, b[may_add, channel] = max(sizes[0], 0), sizes[1:]
     glare = Glare(frame.source, length, WIDTHS, a, b, is_dark_beyond)
     return glare, (left / sheet.white_level).mean(axis=1)
+
+
+def _fit_class(
+    seen: Array, cells: Mask, free: Array, near: Array, worth: Array, doubt: Array | float = 0.0
+) -> tuple[Array, float]:
+    """As `_regression`, on the white or the black cells of (rows, columns) light."""
+    # A lid or a mount is another white or black than the sheet's. A fit to the differences between
+    # nearby cells is not misled by that, and leaves each kind at a level of its own.
+    terms = np.dstack([seen, free, near])
+    steps = np.vstack(
+        [
+            (each[_LAG:] - each[:-_LAG])[mask[_LAG:] & mask[:-_LAG]]
+            for each, mask in ((terms, cells), (terms.swapaxes(0, 1), cells.T))
+        ]
+    )
+    own, first = free.shape[-1], np.zeros(terms.shape[-1] - 1)
+    if len(steps) > len(first):
+        first, _ = _regression(steps[:, 0], steps[:, 1 : own + 1], steps[:, own + 1 :])
+    seen, free, near = seen[cells], free[cells], near[cells]
+    kinds = _kinds(seen - terms[cells][:, 1:] @ first)
+    # The sheet's own is the one that is seen in the most different surroundings.
+    kinds = [each for each in kinds if each.mean() > _LEAST_KIND] or [np.ones(len(seen), bool)]
+    kept = max(kinds, key=lambda kind: kind.sum() * near[kind].var(axis=0)[:3].sum())
+    return _regression(seen[kept], free[kept], near[kept], worth[kept], doubt)
+
+
+def _kinds(levels: Array) -> list[Mask]:
+    """Split values wherever they fall into clearly separate groups."""
+    ordered = np.sort(levels)
+    marks = ordered[:: max(len(ordered) // 100, 1)]
+    widths = np.diff(marks)
+    if len(widths) < 20:
+        return [np.ones(len(levels), bool)]
+    is_gap = widths > _GAP * np.median(widths)
+    is_gap[:3] = is_gap[-3:] = False  # dust
+    kinds = np.digitize(levels, ((marks[1:] + marks[:-1]) / 2)[is_gap])
+    return [kinds == each for each in np.unique(kinds)]
 
 
 def _rarity(surround: Array) -> Array:
@@ -144,23 +214,27 @@ def _rarity(surround: Array) -> Array:
 
 
 def _regression(
-    seen: Array, free: Array, near: Array, worth: Array | float = 1.0
-) -> tuple[float, Array, float]:
+    seen: Array, free: Array, near: Array, worth: Array | float = 1.0, doubt: Array | float = 0.0
+) -> tuple[Array, float]:
     """Fit `free` terms of either sign and `near` ones of one, past outliers.
 
-    Return the mean of the first part, the sizes of the second, and the typical residual.
+    Return their sizes, in that order, and the typical residual. `doubt` holds each `near` one
+    towards 0: it is the error that a size of 1 is as bad as, in every cell.
     """
+    ridge = (
+        np.sqrt(len(seen)) * np.eye(near.shape[1], near.shape[1] + 1) * np.reshape(doubt, (-1, 1))
+    )
     weights = np.ones(len(seen)) * worth
     columns = np.column_stack([near, seen]).astype(float)
     for _ in range(_ROUNDS):
         by_free = np.linalg.lstsq(free * weights[:, None], columns * weights[:, None])[0]
         rest = columns - free @ by_free
-        triangle = np.asarray(np.linalg.qr(rest * weights[:, None], mode="r"))
+        triangle = np.asarray(np.linalg.qr(np.vstack([rest * weights[:, None], ridge]), mode="r"))
         sizes = nnls(triangle[:, :-1], triangle[:, -1])[0]
         residuals = rest[:, -1] - rest[:, :-1] @ sizes
         typical = float(np.median(np.abs(residuals)))
         weights = worth * np.maximum(1 - (residuals / (_OUTLIER * typical + 1e-7)) ** 2, 0)
-    return float(np.mean(free @ (by_free[:, -1] - by_free[:, :-1] @ sizes))), sizes, typical
+    return np.r_[by_free[:, -1] - by_free[:, :-1] @ sizes, sizes], typical
 
 
 def at_exposure_of(glare: Glare, sheet: Sheet, target_white: Array) -> Glare:
@@ -175,7 +249,7 @@ def at_exposure_of(glare: Glare, sheet: Sheet, target_white: Array) -> Glare:
 
 def _no_sheet(source: str, cause: str) -> InputError:
     return InputError(
-        f"{source}: this is not a glare sheet, as {cause}. {_WHAT_IS_WANTED}, and crop the scan "
-        "to it.",
+        f"{source}: this is not a glare sheet, as {cause}. {_WHAT_IS_WANTED}, with the "
+        "target's settings, and crop the scan to it.",
         code="bad-glare-sheet",
     )

@@ -132,11 +132,12 @@ def test_the_commands_take_a_blank_and_miss_one(evened, tmp_path):
             "bad-blank",
             "blank",
         ),
+        (lambda blank: UNEVEN.scan(simulated.taped_mount()), "bad-blank", "dark shapes"),
         (lambda blank: blank[:, :700], "blank-framed-otherwise", "700 × 600"),
         (lambda blank: blank[:300, :450], "blank-framed-otherwise", "not framed"),
         (lambda blank: blank.swapaxes(0, 1), "blank-framed-otherwise", "not framed"),
     ],
-    ids=["clipped", "dark", "picture", "narrower", "cropped", "turned"],
+    ids=["clipped", "dark", "picture", "sheet", "narrower", "cropped", "turned"],
 )
 def test_a_bad_blank_is_refused(change, code, words, evened, tmp_path):
     profile, folder = evened

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 import tifffile
 from PIL import Image
+from scipy.ndimage import gaussian_filter
 
 import profilemaker
 from benchmarks import optics as simulated
@@ -46,6 +47,7 @@ def test_with_no_flare_the_sheet_costs_nothing(tmp_path):
 def test_the_real_v850s_small_and_large_whites_agree_when_held_out():
     before, after = simulated.v850_held_out(data())
     assert before > 2 and after < 0.5
+    assert not simulated.v850(data())[0].result.glare.is_dark_beyond
 
 
 def test_the_real_v850s_sheet_explains_the_scatter_of_its_chart():
@@ -171,7 +173,7 @@ def test_what_is_assumed_or_left_undone_is_said(flaring, slide, tmp_path):
         return profilemaker.apply(profile, image, tmp_path / "b.tif", **options)[0].warning_codes
 
     profile, pixels = flaring[1].profile(), slide[0]
-    assert codes(pixels, None) == codes(pixels, 1) == ("resolution-unknown",)
+    assert codes(pixels, None) == codes(pixels, 1) == codes(pixels, 96) == ("resolution-unknown",)
     assert codes(pixels[:200, :200]) == ("surroundings-assumed",)
     assert codes(pixels, assign=True) == ("glare-left-in",)
     assert codes(pixels, assign=True, glare=False) == ()
@@ -219,6 +221,34 @@ def test_the_sheet_replaces_itself_but_not_its_scan(tmp_path):
     Image.new("RGB", (9, 9)).save(tmp_path / "sheet.png")
     with pytest.raises(InputError, match="is not a glare sheet"):
         profilemaker.glare_sheet(tmp_path / "sheet.png")
+
+
+def fitted_flare(pixels):
+    sheet, _ = sheets.read_sheet(load_overview(pixels, ""), GAMMA)
+    return sheets.fit_glare(sheet, is_film=True).adding.sum(axis=0)
+
+
+@pytest.mark.parametrize("flare", [0, 0.02])
+@pytest.mark.parametrize("fault", ["mount", "leaky strip", "falloff", "soft edges"])
+def test_an_imperfect_black_is_not_taken_for_flare(fault, flare):
+    film, scanner = simulated.taped_mount(), Scanner(flare, "exponential")
+    if fault == "mount":
+        film = np.pad(np.maximum(film, 0.01)[50:-50, 50:-50], [(50, 50), (50, 50), (0, 0)])
+    elif fault == "leaky strip":
+        film[:, 400:] = np.maximum(film[:, 400:], 0.01)
+    elif fault == "falloff":
+        film, scanner = np.maximum(film, 0.02), replace(scanner, falloff=0.35)
+    else:
+        film = gaussian_filter(film, (7, 7, 0))
+    assert fitted_flare(scanner.scan(film)) == pytest.approx([flare] * 3, abs=0.003)
+
+
+def test_readings_are_not_corrected_twice(flaring):
+    _, known, folder = flaring
+    target = profilemaker.read(
+        folder / "target.tif", folder / "reference.txt", glare=folder / "sheet.tif"
+    )
+    assert profilemaker.check(known.profile(), target).delta_e_2000.mean < 0.15
 
 
 def not_sheets():

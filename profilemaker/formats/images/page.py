@@ -55,14 +55,14 @@ class Page:
         return (band[..., : COLOUR_CHANNELS[self.space]] for band in self.even_bands())
 
 
-def page_of(pixels: Pixels, dpi: float | None = None) -> Page:
+def page_of(pixels: Pixels, dpi: tuple[float, float] | None = None) -> Page:
     """Return (height, width, 3) pixels that are in memory as a page."""
     dtype = pixels.dtype.newbyteorder("=")
 
     def bands(rows: int) -> Iterator[Pixels]:
         return (band.astype(dtype, copy=False) for band in regrouped([pixels], rows))
 
-    metadata = Metadata().with_dpi(dpi, dpi) if dpi else Metadata()
+    metadata = Metadata().with_dpi(*dpi) if dpi else Metadata()
     return Page(pixels.shape[1], len(pixels), dtype, bands, metadata)
 
 

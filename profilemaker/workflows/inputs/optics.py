@@ -44,8 +44,8 @@ def with_optics(
     sheet_scan = None if sheet is None else load_overview(sheet, "--glare")
     blank_scan = None if blank is None else load_overview(blank, "--flat")
     corrected = list(targets)
-    # The tone curves come from the target, and the first correction makes them surer.
-    for _ in range(2 if targets[0]._placing else 1):
+    # The tone curves come from the target, and are surer once its light has been evened.
+    for _ in range(2 if blank_scan else 1):
         optics, flat = Optics(light_curve_of(corrected[0].readings, gamma)), None
         warnings: tuple[Notice, ...] = ()
         if sheet_scan:
@@ -71,6 +71,8 @@ def with_optics(
 def corrected_target(target: Target, optics: Optics, flat: Flat | None) -> Target:
     """Return one scan's readings, and what lies around them, as `apply` would correct them."""
     readings, placing, around = target.readings, target._placing, target.readings.surroundings
+    if readings._optics:  # `read` has corrected them
+        return target
     if placing:
         readings = replace(
             readings, warnings=readings.warnings + optics.doubts(placing.frame, flat)
