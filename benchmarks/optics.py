@@ -7,6 +7,7 @@ by FFT. With the folder, a real Epson V850 is measured too. The tests use this m
 import sys
 import tempfile
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 import numpy as np
@@ -173,6 +174,7 @@ def falloff_errors(scanner, folder):
     return errors
 
 
+@cache
 def v850(data):
     """Return the real scanner's profile with the sheet, and the sheet."""
     sheet = data / "scans" / "v850-glare" / "sheet.tif"

@@ -128,6 +128,10 @@ class Profile:
             top += len(band)
         return result
 
+    def __getstate__(self) -> dict[str, Any]:
+        """OpenColorIO's objects cannot be pickled or copied."""
+        return {name: value for name, value in vars(self).items() if name != "_conversions"}
+
     def _conversion(self, space: str, intent: Intent) -> "Conversion":
         """Kept, since its quick path takes longer to prepare than a strip takes to convert."""
         from profilemaker.icc.spaces import space_profile

@@ -43,10 +43,11 @@ def test_every_released_flag_is_still_taken(released):
         assert set(flags) <= set(today[command]), command
 
 
-def test_every_released_json_key_is_still_printed(released, tmp_path):
+def test_every_released_json_key_is_still_printed(tmp_path):
     today = interface.json_keys(tmp_path)
-    for command, keys in released["json"].items():
-        assert set(keys) <= set(today[command]), command
+    for release in RELEASES:
+        for command, keys in json.loads(release.read_text(encoding="utf-8"))["json"].items():
+            assert set(keys) <= set(today[command]), (release.stem, command)
 
 
 @pytest.fixture(

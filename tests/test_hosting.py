@@ -39,6 +39,12 @@ def test_a_loaded_profile_converts_as_the_one_that_was_made(scanner, tmp_path):
         scanner.report(loaded)
 
 
+def test_a_profile_that_has_converted_a_large_picture_can_be_sent_to_another_process(scanner):
+    profile = Profile.load(scanner.profile().data)
+    converted = profile.apply(large := np.tile(PIXELS, (2, 2, 1)))
+    assert np.array_equal(pickle.loads(pickle.dumps(profile)).apply(large), converted)
+
+
 def test_another_programs_profile_loads():
     assert (
         np.abs(Profile.load(imagecodecs.cms_profile("srgb")).apply(PIXELS) / 1 - PIXELS).max() <= 1

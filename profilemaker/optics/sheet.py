@@ -35,6 +35,7 @@ _PRINT_GAIN, _MOST_GAIN = 0.1, 1.0  # a V850's is 0.2
 _PASSES, _ROUNDS = 3, 4
 _UNEVEN_BLACK, _USUAL_FLARE = 0.02, 0.01  # as shares of that black, and of white
 _LAG = 3  # cells between those whose difference is taken
+_ENOUGH_STEPS = 5000
 _LEAST_KIND = 0.2  # of a class: less is left to the outlier test
 _GAP = 25  # between two kinds, a percentile is this many times as wide as most are
 # Whites are weighed by how rare their surround is, in so many steps. On a V850's sheet, a power
@@ -182,6 +183,7 @@ def _fit_class(
             for each, mask in ((terms, cells), (terms.swapaxes(0, 1), cells.T))
         ]
     )
+    steps = steps[:: len(steps) // _ENOUGH_STEPS + 1]
     own, first = free.shape[-1], np.zeros(terms.shape[-1] - 1)
     if len(steps) > len(first):
         first, _ = _regression(steps[:, 0], steps[:, 1 : own + 1], steps[:, own + 1 :])
