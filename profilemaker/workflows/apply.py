@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
@@ -38,6 +39,7 @@ from profilemaker.workflows.batch import Job, is_batch, plan_batch
 from profilemaker.workflows.pipes import PIPE, as_file, to_standard_output
 
 _FILE_FORMATS = ("tif", "png", "jpg")
+_LARGE = 50_000_000  # bytes
 _WAITING = "Waiting for another run to write {}"
 
 
@@ -233,7 +235,16 @@ def _check_is_from(job: Job, original: bytes) -> None:
 def _check_no_work_is_lost(output: Path, treatment: Treatment) -> None:
     if is_write_protected(output):
         raise would_lose_work(output, "is write-protected", code="output-protected")
-    if is_edited(output) or _has_lost_its_stamp(output, treatment):
+    with ThreadPoolExecutor(1) as other_core:
+        # Reading a large output through takes as long as preparing the shortcut that it will need.
+        if (
+            (conversion := treatment.conversion)
+            and output.is_file()
+            and output.stat().st_size > _LARGE
+        ):
+            other_core.submit(lambda: conversion.shortcut)
+        has_changed = is_edited(output)
+    if has_changed or _has_lost_its_stamp(output, treatment):
         raise would_lose_work(
             output, "has been edited since `apply` wrote it", code="output-edited"
         )
