@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from profilemaker.colorimetry.difference import ErrorSummary
     from profilemaker.colour_models.negative.result import NegativeResult
     from profilemaker.errors import ChartNotFoundError, InputError, Notice, UsageError
+    from profilemaker.media.fading.result import FadingResult
     from profilemaker.media.library import BuiltinMedium
     from profilemaker.media.medium import Medium
     from profilemaker.options import ProfileOptions, TargetOptions
@@ -52,6 +53,7 @@ _HOMES = {
     "colorimetry.difference": ("ErrorSummary",),
     "colour_models.negative.result": ("NegativeResult",),
     "errors": ("ChartNotFoundError", "InputError", "Notice", "UsageError"),
+    "media.fading.result": ("FadingResult",),
     "media.library": ("BuiltinMedium",),
     "media.medium": ("Medium",),
     "options": ("ProfileOptions", "TargetOptions"),
@@ -83,6 +85,7 @@ __all__ = [
     "ChartNotFoundError",
     "CheckResult",
     "ErrorSummary",
+    "FadingResult",
     "FailedScan",
     "FilterDesign",
     "Formula",

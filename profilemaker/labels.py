@@ -20,18 +20,22 @@ from profilemaker.stops import AS_TARGET, Stops, as_stops, stops_figures
 
 if TYPE_CHECKING:
     from profilemaker.colour_models.interface import Basis, ProfileSpec
+    from profilemaker.media.fading.result import FadingResult
 
 MEDIUM = "PROFILEMAKER_medium"
 # Only in a profile for another medium than its target's.
 DERIVED_FROM = "PROFILEMAKER_derived_from"
 ILLUMINANT, OBSERVER = "PROFILEMAKER_illuminant", "PROFILEMAKER_observer"
 GAMMA = "PROFILEMAKER_gamma"  # that of a negative's scans
-SCENE_EXPOSURE = "PROFILEMAKER_scene_exposure"  # a negative's; only if it is not 0
+SCENE_EXPOSURE = "PROFILEMAKER_scene_exposure"  # only if it is not 0
 EXPOSURE = "PROFILEMAKER_exposure"  # as --exposure takes it; only if it is not 0
 OPTICS = "PROFILEMAKER_optics"  # JSON; only after --glare or --flat
+DYES = "PROFILEMAKER_dyes"  # JSON; a positive's, for restoring pictures
+FILM_CURVES = "PROFILEMAKER_film_curves"  # JSON; a negative's, for frames at other exposures
+FADING = "PROFILEMAKER_fading"  # in words; only in a profile that restores
 # What a converted picture repeats of its profile, by the name of the property in its XMP.
 IN_XMP = {"Medium": MEDIUM, "Illuminant": ILLUMINANT, "Observer": OBSERVER}
-IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE}
+IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE, "Fading": FADING}
 # For the rarer lights, whose name may be that of a file that is long gone.
 _WEIGHTS = "PROFILEMAKER_weights"
 _SEAL = "PROFILEMAKER_seal"  # filled in as the profile is put together
@@ -40,6 +44,8 @@ _MOST_SPECTRA = 1000  # in `targ`: 0.25 MB, which keeps a profile small enough t
 
 def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> ProfileText:
     """Return a profile's texts, its target's readings and its metadata."""
+    from profilemaker.colour_models.known_dyes import dyes_text  # `apply` seldom needs it
+
     options, readings = spec.options, basis.readings
     make, model = readings.make_and_model if readings else ("", "")
     make, model = options.manufacturer or make, options.model or model
@@ -48,7 +54,8 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
     # Say, "Epson V850: Kodachrome, D50", so that a menu groups a scanner's profiles.
     description = f"{options.description or scanner}: {basis.title}"
     if options.description and not spec.is_set:
-        description = options.description
+        is_unsaid = basis.fading and "restored" not in options.description.lower()
+        description = options.description + ", restored" * bool(is_unsaid)
 
     metadata = {
         "CMF_product": "profilemaker",
@@ -66,6 +73,14 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         metadata[SCENE_EXPOSURE] = stops_figures([options.scene_exposure])
     if basis.gamma is not None:
         metadata[GAMMA] = f"{basis.gamma:g}"
+    if basis.fading:
+        metadata[FADING] = _fading_text(basis.fading)
+    elif basis.medium:
+        metadata[DYES] = dyes_text(basis.dyes)
+    if basis.film_greys:
+        from profilemaker.colour_models.negative.greys import greys_text
+
+        metadata[FILM_CURVES] = greys_text(basis.film_greys)
     if readings and readings._optics:
         metadata[OPTICS] = optics_text(readings._optics.at_exposure(options.stops))
     if viewing not in TABULATED.values():
@@ -79,6 +94,24 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         target_data=_target_data(readings) if readings else None,
         metadata=metadata,
     )
+
+
+def retouched(
+    metadata: Mapping[str, str], fading: "FadingResult | None", stops: float | None
+) -> dict[str, str]:
+    """Return the metadata of one picture's own profile, given that of the profile behind it."""
+    kept = {key: text for key, text in metadata.items() if key not in (DYES, FILM_CURVES)}
+    if fading:
+        kept[FADING] = _fading_text(fading)
+    if stops:
+        with suppress(ValueError):
+            stops += float(kept.get(SCENE_EXPOSURE, 0))
+        kept[SCENE_EXPOSURE] = stops_figures([round(stops, 6)])
+    return kept | {_SEAL: BLANK_SEAL}
+
+
+def _fading_text(fading: "FadingResult") -> str:
+    return f"{fading.basis}: {fading}"
 
 
 def _target_data(readings: Readings) -> str:

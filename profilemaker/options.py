@@ -7,8 +7,9 @@ from typing import Any, Literal, TypeAlias, get_args
 
 from numpy.typing import NDArray
 
-from profilemaker.aliases import StrPath
+from profilemaker.aliases import SampleInput, StrPath
 from profilemaker.errors import Notice, UsageError, check_choice
+from profilemaker.formats.samples import given_samples, split_spot
 from profilemaker.icc.profile import White
 from profilemaker.icc.templates import Template
 from profilemaker.media.inversion import Solver
@@ -46,6 +47,10 @@ class ProfileOptions:
         scene_exposure: For a negative: how many stops more light the frames had in the camera than
             the chart had, or than a bracket's 0.
         film_base: For a negative: a scan of another roll's unexposed film, or its R, G and B.
+        faded_black: To restore a faded slide or print: a sample of what was its own black. That is
+            a scan, a spot in one as "FILE@X,Y", an array of pixels, or R, G and B.
+        faded_white: Likewise, its clear base or its white border.
+        faded_grey: Likewise, anything that was a middle grey.
 
     Example:
         >>> ProfileOptions(template="v2", description="My scanner").grid
@@ -66,6 +71,9 @@ class ProfileOptions:
     exposure: Exposure = AS_TARGET
     scene_exposure: float = 0.0
     film_base: StrPath | Sequence[float] | None = None
+    faded_black: SampleInput | None = None
+    faded_white: SampleInput | None = None
+    faded_grey: SampleInput | None = None
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "observer", str(self.observer))  # 10 is as natural as "10"
@@ -83,6 +91,15 @@ class ProfileOptions:
     def stops(self) -> Stops:
         """The exposure of R, G and B."""
         return as_stops(self.exposure)
+
+    @property
+    def _samples(self) -> dict[str, SampleInput]:
+        return given_samples(self.faded_black, self.faded_white, self.faded_grey)
+
+    @property
+    def _files(self) -> tuple[object, ...]:
+        spots = map(split_spot, self._samples.values())
+        return self.template, self.film_base, *(file for file, _ in spots)
 
 
 DEFAULT_PROFILE = ProfileOptions()

@@ -7,6 +7,7 @@
        the estimate that carries over to other media: scanner/transfer.py
 3. Choose the colour model, which gives any device values their colours.
        colour_models/own.py, colour_models/derived.py or colour_models/negative/model.py
+       a faded medium's wraps either of the first two: colour_models/restored.py
 4. Tabulate it. At every node of the grid, product-space POCS finds the spectrum on the medium that
    scans as that node, and the illuminant makes that a colour. What this misses on the target is
    corrected, and the table is smoothed where no original lies.
@@ -83,7 +84,12 @@ def make_profiles(known: "KnownScanner | KnownFilm", spec: ProfileSpec) -> Itera
 def colour_model(known: "KnownScanner | KnownFilm", spec: ProfileSpec) -> ColourModel:
     """Return the model for what will be scanned. Nothing after this asks which kind it is."""
     if isinstance(known, KnownScanner):
-        return positive_model(known, spec)
+        model = positive_model(known, spec)
+        if not spec.samples:
+            return model
+        from profilemaker.colour_models.restored import Restored
+
+        return Restored(model, spec.samples)
     return known.colour_model(spec)
 
 

@@ -295,6 +295,13 @@ def _other_viewing(source: str, metadata: Mapping[str, str], viewing: Viewing) -
 
 
 def _other_medium(source: str, metadata: Mapping[str, str], readings: Readings) -> Iterator[Notice]:
+    if labels.FADING in metadata:
+        yield Notice(
+            "other-medium",
+            f"{source} restores faded originals, so on a target that has not faded in the same way "
+            "its errors are large, and no fault of the profile. Check the scanner's ordinary one.",
+        )
+        return
     made_for, is_derived = metadata.get(labels.MEDIUM), labels.DERIVED_FROM in metadata
     if made_for in (None, NEGATIVE, Path(readings.reference or "").stem):
         return  # it does not say, the header is of the photographed chart, or it is this target's

@@ -16,6 +16,7 @@ from profilemaker.colour_models.negative.result import NegativeResult
 from profilemaker.errors import Notice, Warned
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.profile import size_warnings
+from profilemaker.media.fading.result import FadingResult
 from profilemaker.optics.known import Optics
 from profilemaker.options import idle_options
 from profilemaker.stops import AS_TARGET, Stops
@@ -35,7 +36,7 @@ class BuildResult(Warned):
         fit: The error on the target's patches as scanned. For another medium, this and
             `cross_validated` are those of the target's default profile.
         cross_validated: The error on patches that the model was not shown.
-        expected_error: Only for another medium than the target's: the mean error to expect.
+        expected_error: Only for another medium, or a faded one: the mean error to expect.
         gain: Likewise: how far the target's own profile would be off. It is no more than
             `expected_error` if there is no gain to be had.
         target_medium: What the target is taken to be made of.
@@ -55,6 +56,7 @@ class BuildResult(Warned):
         reference_match: How the reference was chosen, if it was one of several.
         glare: What a sheet showed, if one was given.
         falloff: How much dimmer a blank's dimmest part was, as a share, if one was given.
+        fading: What the samples of a faded original showed, if any were given.
     """
 
     profile: str
@@ -83,6 +85,7 @@ class BuildResult(Warned):
     reference_match: ReferenceMatch | None = None
     glare: GlareResult | None = None
     falloff: float | None = None
+    fading: FadingResult | None = None
 
     @property
     def has_gain(self) -> bool:
@@ -143,6 +146,7 @@ def assess(
         reference_match=readings.reference_match if readings else None,
         glare=glare_figures(readings, spec.options.stops, data),
         falloff=optics.evening.falloff if optics and optics.evening else None,
+        fading=basis.fading,
     )
     return result, Provenance(basis, viewing, spec.options.method, errors)
 

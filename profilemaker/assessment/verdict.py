@@ -12,6 +12,8 @@ POOR_ERROR = 3.5
 _FEW_PATCHES = 50
 # The warnings that can account for such an error, the likeliest first.
 _CAUSES = {
+    "doubtful-sample": "a sample of the faded original is in doubt",
+    "dye-nearly-gone": "a dye is nearly gone",
     "film-and-print": "the target and the medium are of different kinds",
     "poor-dyes": "the samples are not all on one simple medium",
     "wrong-target-medium": "the target is on another medium than was assumed",
@@ -49,6 +51,11 @@ def poor_profile(
         cause = f"{' or '.join(lesser)} cannot describe this scanner. Try the default"
     elif known:
         cause = f"{known}. See that warning"
+    elif spec.samples:
+        cause = (
+            "these samples cannot settle so strong a fading. It still comes far closer than a "
+            "faithful profile. Give all of --faded-black, --faded-white and --faded-grey if you can"
+        )
     elif errors.expected is not None:
         cause = (
             "the scanner can hardly tell this medium's dyes apart, or they are wrong. Check the "

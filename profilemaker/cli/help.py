@@ -16,6 +16,7 @@ _COMMANDS = {
 # Any other option is an everyday one.
 _OPTIONS = {
     "If the target is not understood": ("--target-medium", "--chart", "--corners", "--overlay"),
+    "Faded slides and prints": ("--restore", "--faded-black", "--faded-white", "--faded-grey"),
     "Other exposures, and negatives": (
         *("--exposure", "--scene-exposure", "--bracket", "--film-base", "--chart-base"),
     ),

@@ -9,7 +9,12 @@ from typing import Annotated, Any
 import typer
 
 from profilemaker.charts.layouts import BUILT_IN
-from profilemaker.cli.picture_options import FlatOption
+from profilemaker.cli.picture_options import (
+    FadedBlackOption,
+    FadedGreyOption,
+    FadedWhiteOption,
+    FlatOption,
+)
 from profilemaker.errors import UsageError
 from profilemaker.icc.profile import White
 from profilemaker.media.inversion import Solver
@@ -230,6 +235,9 @@ def _profiling_options(
     bracket: BracketOption = None,
     film_base: FilmBaseOption = None,
     chart_base: ChartBaseOption = None,
+    faded_black: FadedBlackOption = None,
+    faded_white: FadedWhiteOption = None,
+    faded_grey: FadedGreyOption = None,
 ) -> None:
     """What `build` and `set` both take."""
 

@@ -13,12 +13,13 @@ from typing import Any
 
 from profilemaker.errors import UsageError
 
-_OUTPUTS = ("--output", "--report", "--overlay")
+_OUTPUTS = ("--output", "--report", "--overlay", "--contact-sheet")
 # Every positional argument is an input too.
 _INPUTS = (
     *("--chart", "--chart-base", "--colour-signals", "--film-base", "--illuminant", "--lamp"),
     *("--medium", "--scanner", "--sensitivity", "--sensors", "--stray-light", "--target"),
     *("--flat", "--glare", "--target-medium", "--template", "--to"),
+    *("--faded-black", "--faded-grey", "--faded-white"),
 )
 
 

@@ -45,14 +45,13 @@ def print_build(result: "BuildResult") -> None:
             gain = "; no gain over the target's own profile"
             if result.expected_error - result.gain > _NOTABLE_LOSS:
                 gain += f", which would be {result.gain:.1f} off"
-        rows.append(
-            ["Expected ΔE00", f"about {result.expected_error:.1f} on {result.medium}{gain}"]
-        )
+        medium = "faded " * bool(result.fading) + result.medium
+        rows.append(["Expected ΔE00", f"about {result.expected_error:.1f} on {medium}{gain}"])
     if result.cross_validated and result.fit:
         where = "" if result.expected_error is None else " on the target"
         rows.append([f"Cross-validated ΔE00{where}", errors_text(result.cross_validated)])
         rows.append([f"Fit ΔE00{where}", errors_text(result.fit)])
-    rows += target_rows(result)
+    rows += _fading_rows([result]) + target_rows(result)
     if result.negative:
         rows.append(["For frames with", result.negative.exposure_text])
     if pocs := result.pocs:
@@ -61,6 +60,14 @@ def print_build(result: "BuildResult") -> None:
         rows.append(["POCS", f"{pocs.nodes:,} nodes in {rounds}; {share}"])
     print_table([["", *row] for row in rows])
     _print_limit(result)
+
+
+def _fading_rows(results: Sequence["BuildResult"]) -> list[list[str]]:
+    found = {each.medium: each.fading for each in results if each.fading}
+    return [
+        ["Fading" + f" on {medium}" * (len(found) > 1), f"{fading} ({fading.basis})"]
+        for medium, fading in found.items()
+    ]
 
 
 def _print_limit(result: "BuildResult") -> None:
@@ -112,5 +119,7 @@ def print_set(result: "SetResult") -> None:
             error = f"{each.expected_error:.1f} expected"
         rows.append(["", Path(each.profile).name, each.description, error])
     print_table(rows)
-    print_table([["", *row] for row in target_rows(result.profiles[0])])
+    print_table(
+        [["", *row] for row in _fading_rows(result.profiles) + target_rows(result.profiles[0])]
+    )
     _print_limit(result.profiles[0])

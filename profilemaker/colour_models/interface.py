@@ -1,15 +1,17 @@
 """What a colour model is asked for, and what every kind of one offers."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Protocol
 
 from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.colour_models.evidence import Evidence
+from profilemaker.colour_models.known_dyes import KnownDyes
 from profilemaker.colour_models.negative.result import NegativeResult
 from profilemaker.errors import Notice
 from profilemaker.icc.templates import Template
+from profilemaker.media.fading.result import FadingResult
 from profilemaker.media.library import title_of
 from profilemaker.media.medium import Kind, Medium
 from profilemaker.options import DEFAULT_PROFILE, ProfileOptions
@@ -21,6 +23,8 @@ from profilemaker.table.tabulation import Predictor
 
 if TYPE_CHECKING:
     from profilemaker.colour_models.negative.film_base import FilmBase
+    from profilemaker.colour_models.negative.greys import FilmGreys
+    from profilemaker.media.fading.samples import Sample
 
 NEGATIVE = "negative"  # what a colour negative's profile calls its medium
 
@@ -35,6 +39,7 @@ class ProfileSpec:
     options: ProfileOptions = DEFAULT_PROFILE
     warnings: tuple[Notice, ...] = ()  # about the medium's samples
     film_base: "FilmBase | None" = None
+    samples: "Mapping[str, Sample] | None" = None  # of a faded original
     is_set: bool = False  # in a set, `options.description` only starts each description
 
 
@@ -56,6 +61,16 @@ class Basis:
     derived_from: str | None = None
     gamma: float | None = None  # of the scans, where the profile's exposure rests on it
     negative: NegativeResult | None = None
+    film_greys: "FilmGreys | None" = None
+    fading: FadingResult | None = None
+    faded_medium: Medium | None = None
+
+    @property
+    def dyes(self) -> KnownDyes:
+        """What is known of a positive's dyes."""
+        assert self.medium and self.scanner
+        own = self.readings.xyz if self.readings and self.derived_from is None else None
+        return KnownDyes.of(self.medium, self.scanner, self.physical_share, own)
 
 
 class ColourModel(Predictor, Protocol):

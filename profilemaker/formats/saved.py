@@ -3,6 +3,7 @@
 import json
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -134,7 +135,27 @@ def read_saved(path: StrPath, kind: str, newest_version: int) -> Fields:
     return fields
 
 
-def rounded(array: Array) -> object:
+def record_text(fields: Mapping[str, object], digits: int = _DIGITS) -> str:
+    """Return fields as they stand in a profile's metadata."""
+    return json.dumps(fields, default=partial(rounded, digits=digits), separators=(",", ":"))
+
+
+def read_record(text: str, source: str, name: str, newest_version: int) -> Fields:
+    """Read what `record_text` gave. `name` says what it holds, such as "dyes"."""
+    try:
+        values = json.loads(text)
+    except (ValueError, RecursionError):
+        values = None
+    fields = Fields(source, {name: values}).part(name)
+    if fields.number("version", 1, 1e6) > newest_version:
+        raise InputError(
+            f"{source}: its {name} were recorded by a later release. Upgrade profilemaker.",
+            code="newer-format",
+        )
+    return fields
+
+
+def rounded(array: Array, digits: int = _DIGITS) -> object:
     """Return an array as lists, for JSON."""
-    values = [float(f"{value:.{_DIGITS}g}") for value in np.ravel(array)]
+    values = [float(f"{value:.{digits}g}") for value in np.ravel(array)]
     return np.reshape(values, np.shape(array)).tolist()

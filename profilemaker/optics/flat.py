@@ -64,7 +64,7 @@ class Flat:
 def fit_flat(blank: Overview, curve: LightCurve, glare: Glare | None) -> Flat:
     """Return a blank's light without its noise and dust, or refuse a scan that is no blank."""
     source, light = blank.frame.source, blank.light(curve, _CELLS)
-    if (blank.share_of(blank.samples >= CLIPPED, _CELLS) > 0.25).mean(
+    if (blank.means(blank.samples >= CLIPPED, _CELLS) > 0.25).mean(
         axis=(1, 2)
     ).max() > _MOST_CLIPPED:
         raise _no_blank(

@@ -1,6 +1,5 @@
 """What a profile or a saved scanner keeps of the optics, and the correction that follows."""
 
-import json
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import TYPE_CHECKING
@@ -9,7 +8,7 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.errors import InputError, Notice
-from profilemaker.formats.saved import Fields, rounded
+from profilemaker.formats.saved import Fields, read_record, record_text
 from profilemaker.optics.glare import Glare
 from profilemaker.optics.light import KNOTS, Frame, LightCurve, Overview
 
@@ -134,13 +133,9 @@ def _glare(saved: Fields) -> Glare:
 
 def optics_text(optics: Optics) -> str:
     """Return the optics as they stand in a profile's metadata."""
-    return json.dumps(optics_fields(optics), default=rounded, separators=(",", ":"))
+    return record_text(optics_fields(optics))
 
 
 def optics_from_text(text: str, source: str) -> Optics:
     """Read what `optics_text` gave."""
-    try:
-        values = json.loads(text)
-    except (ValueError, RecursionError):
-        values = None
-    return optics_from_fields(Fields(source, {"optics": values}).part("optics"))
+    return optics_from_fields(read_record(text, source, "optics", _VERSION))

@@ -9,7 +9,7 @@ from typing import Any, Self, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from profilemaker.aliases import Array, Mask, StrPath
+from profilemaker.aliases import Array, StrPath
 from profilemaker.errors import check_type
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import scan_from_array
@@ -128,9 +128,9 @@ class Overview:
         planes = [table.take(self.samples[..., at]) for at, table in enumerate(curve.table)]
         return self._reduced(np.stack(planes), cells)
 
-    def share_of(self, marked: Mask, cells: int) -> Array:
-        """Return the share of each of `light`'s cells whose samples are marked."""
-        return self._reduced(np.moveaxis(marked, -1, 0), cells)
+    def means(self, values: NDArray[Any], cells: int) -> Array:
+        """Return the mean, in each of `light`'s cells, of values that are shaped as the samples."""
+        return self._reduced(np.moveaxis(values, -1, 0), cells)
 
     def _reduced(self, planes: NDArray[Any], cells: int) -> Array:
         counts = np.clip(np.rint(cells * self.frame.proportions), 1, self.samples.shape[:2])

@@ -87,14 +87,14 @@ def read_sheet(overview: Overview, curve: LightCurve) -> tuple[Sheet, tuple[Noti
         if mask.mean() < _LEAST_INSIDE:
             raise _no_sheet(source, f"it has next to no solid {name}")
 
-    unclipped = overview.share_of(overview.samples >= CLIPPED, CELLS) < 0.05
+    unclipped = overview.means(overview.samples >= CLIPPED, CELLS) < 0.05
     if unclipped[:, white].mean(axis=1).min() < 1 - _MOST_CLIPPED:
         raise InputError(
             f"{source}: the sheet's white is clipped, so the glare cannot be measured. Scan it "
             "with less exposure, and with automatic exposure and levels off.",
             code="bad-glare-sheet",
         )
-    warnings = tuple(_warnings(overview, overview.share_of(overview.samples == 0, CELLS)[:, black]))
+    warnings = tuple(_warnings(overview, overview.means(overview.samples == 0, CELLS)[:, black]))
     return Sheet(overview, light, white & unclipped, np.stack([black] * 3), margin), warnings
 
 

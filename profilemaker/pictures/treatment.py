@@ -2,11 +2,12 @@
 
 import hashlib
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import imagecodecs
 import numpy as np
@@ -24,23 +25,75 @@ from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
 from profilemaker.optics.light import Picture
 from profilemaker.pictures.conversion import Conversion
+from profilemaker.pictures.glance import glance_at
 from profilemaker.pictures.optics import Corrections, profile_corrections
 from profilemaker.pictures.recolour import converted
+
+if TYPE_CHECKING:
+    from profilemaker.pictures.retouch import Retouch, Retoucher, Survey
 
 CONVERTED = b"converted"
 # In a single output's stamp, before the original's fingerprint. A pipe has none.
 ALONE = b"single"
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Treatment:
     """A conversion or none, and the profile that the output holds."""
 
-    embedded: bytes
-    conversion: Conversion | None
+    profile: bytes
+    name: str  # what messages call it
+    conversion_from: Callable[[bytes], Conversion] | None  # given a profile; None only embeds it
     fingerprint: bytes
     corrections: Corrections | None = None
     warnings: tuple[Notice, ...] = ()  # for every picture
+    retoucher: "Retoucher | None" = None
+    retouch: "Retouch | None" = None  # once it is one picture's
+
+    @cached_property
+    def own_profile(self) -> bytes:
+        """The profile that gives the picture its colours."""
+        if self.retoucher and self.retouch:
+            return self.retoucher.profile_for(self.retouch)
+        return self.profile
+
+    @property
+    def conversion(self) -> Conversion | None:
+        """From that profile to the output's."""
+        return self.conversion_from(self.own_profile) if self.conversion_from else None
+
+    @property
+    def embedded(self) -> bytes:
+        """The output's profile."""
+        return conversion.target if (conversion := self.conversion) else self.own_profile
+
+    def survey(self, image: StrPath) -> "Survey":
+        """Look at a picture, if the retoucher needs to."""
+        assert self.retoucher is not None
+        return self.retoucher.survey(str(image), lambda: glance_at(image, self.corrections))
+
+    def with_retouch(self, retouch: "Retouch") -> "Treatment":
+        """Return one picture's."""
+        return replace(
+            self, retouch=retouch, fingerprint=_digest(self.fingerprint + retouch.recipe)
+        )
+
+    def warnings_for(self, source: str, pages: Sequence[Page]) -> tuple[Notice, ...]:
+        """Return what is to be said of a file before it is written."""
+        found = [*self.warnings, *(self.retouch.warnings if self.retouch else ())]
+        if CONVERTED in pages[0].metadata.stamp.split():
+            text = (
+                f"{source}: `apply` has already converted this image, so a scanner's profile no "
+                "longer describes it. Use the original scan."
+            )
+            found.append(Notice("already-converted", text))
+        if len(pages) > 1 and self.retoucher and self.retoucher.looks_at_pictures:
+            text = (
+                f"{source}: all its {len(pages)} pages are given the estimate for the first. If "
+                "they are different pictures, save each as a file of its own."
+            )
+            found.append(Notice("first-page-only", text))
+        return tuple(found)
 
     @property
     def correction_names(self) -> tuple[str, ...]:
@@ -49,7 +102,7 @@ class Treatment:
 
     def stamp(self, original: bytes) -> bytes:
         """Return what marks an output as this treatment of the original with that fingerprint."""
-        action = b"assigned" if self.conversion is None else CONVERTED
+        action = b"assigned" if self.conversion_from is None else CONVERTED
         return b" ".join([original, action, self.fingerprint])
 
     def applied_to(self, source: str, page: Page) -> Page:
@@ -65,19 +118,19 @@ class Treatment:
     @cached_property
     def _record(self) -> dict[str, str | Sequence[str]]:
         assert self.conversion is not None
-        facts = describe_profile(self.conversion.source)
+        facts, metadata = (
+            describe_profile(self.profile),
+            describe_profile(self.own_profile)["metadata"],
+        )
         return {
             "Release": __version__,
             "InputProfile": facts["description"],
-            "InputProfileSHA256": hashlib.sha256(self.conversion.source).hexdigest(),
-            **{
-                name: facts["metadata"][key]
-                for name, key in labels.IN_XMP.items()
-                if key in facts["metadata"]
-            },
+            "InputProfileSHA256": hashlib.sha256(self.profile).hexdigest(),
+            **{name: metadata[key] for name, key in labels.IN_XMP.items() if key in metadata},
             "OutputProfile": describe_profile(self.embedded)["description"],
             "Intent": self.conversion.intent,
             "Corrections": self.correction_names,
+            **({"Retouching": self.retouch.notes} if self.retouch else {}),
         }
 
 
@@ -110,10 +163,12 @@ def treatment_for(
             "the glare stays in. Convert the tagged files with `apply` later to take it out.",
         )
         has_glare = bool(corrections and corrections.optics.glare)
-        return Treatment(source, None, _digest(source), warnings=(left_in,) * has_glare)
+        return Treatment(source, name, None, _digest(source), warnings=(left_in,) * has_glare)
 
     target = _target_profile("srgb" if to is None else to)
-    conversion = Conversion(source, target, intent or "relative")
+    # Pictures with the same profile share the work of preparing it.
+    conversion_from = lru_cache(4)(partial(Conversion, target=target, intent=intent or "relative"))
+    conversion = conversion_from(source)
     try:
         conversion.exact(np.eye(3))
     except imagecodecs.CmsError as error:
@@ -126,7 +181,7 @@ def treatment_for(
     dated = space_profile(space, FIRST_CREATED) if (space := space_of(target)) else target
     besides = corrections.fingerprint if corrections and corrections.names else b""
     digest = _digest(source + dated + conversion.intent.encode() + besides)
-    return Treatment(target, conversion, digest, corrections)
+    return Treatment(source, name, conversion_from, digest, corrections)
 
 
 def _target_profile(to: StrPath) -> bytes:

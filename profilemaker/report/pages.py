@@ -1,17 +1,12 @@
 """The three reports, each one page that needs no other file, no script and no network."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import groupby
-from pathlib import Path
-from threading import Lock
 
 import numpy as np
-from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 
-from profilemaker import __version__
 from profilemaker.aliases import Array
 from profilemaker.assessment.checking import Check
 from profilemaker.assessment.result import BuildResult
@@ -22,23 +17,25 @@ from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING, Viewing
 from profilemaker.colour_models.negative.known import KnownFilm
 from profilemaker.icc.engine import profile_lab as lab_through
-from profilemaker.icc.reader import describe_profile
-from profilemaker.media.library import title_of
 from profilemaker.media.medium import Medium
 from profilemaker.pipeline import scanner_model
 from profilemaker.profile import Profile, provenance_of
-from profilemaker.report import grading, pictures
+from profilemaker.report import grading, pictures, rendering
 from profilemaker.report.arrangement import by_colour
 from profilemaker.report.comparison import ERROR_STEPS, Comparison, compare, on_its_patches
+from profilemaker.report.rendering import DRAWING
 from profilemaker.scanner.known import KnownScanner
 from profilemaker.scanner.saved import ScannerModel
 from profilemaker.scanner.target.medium_prior import likely_kind
-from profilemaker.stops import stops_text
 
-# Control characters, and those that would reverse the text after them.
-_UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _TYPICAL_COLOURS = 160
-_DRAWING = Lock()  # Matplotlib is not safe in threads
+_render = partial(
+    rendering.render,
+    FADGI=grading.FADGI,
+    ERROR_STEPS=ERROR_STEPS,
+    grade=grading.grade,
+    stars=grading.stars,
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,7 +106,7 @@ def profiles_page(known: KnownScanner, target: Target | None, profiles: Sequence
         scanner=first.basis.scanner,
         # The scanner's uncertainty takes time to find, and only derived profiles depend on it.
         alternatives=()
-        if all(each.is_own for each in groups)
+        if all(provenance_of(each).basis.derived_from is None for each in profiles)
         else scanner_model(known).alternatives,
         regression=None if first.method == "pocs" else first.method,
         located=target and pictures.located_chart(target),
@@ -126,7 +123,7 @@ def negative_page(known: KnownFilm, target: Target, profiles: Sequence[Profile])
         known.calibration.film,
     )
     photographed = next((each for each in entries if each.suits_scan), None)
-    with _DRAWING:
+    with DRAWING:
         curves = negative.characteristic_curves(known)
     return _render(
         "negative.html",
@@ -184,11 +181,11 @@ def scanner_page(
 def _group(profiles: Sequence[Profile]) -> _Group:
     first = provenance_of(profiles[0]).basis
     assert first.medium and first.scanner
-    if first.derived_from is None:
+    if first.derived_from is None and first.fading is None:
         tested = [_Entry(each, on_its_patches(each), None) for each in profiles]
         return _Group(first.medium, True, None, tested)
     # The target's scan would look wrong through a profile for another medium.
-    typical = first.medium.typical_spectra(_TYPICAL_COLOURS)
+    typical = (first.faded_medium or first.medium).typical_spectra(_TYPICAL_COLOURS)
     arrangement = by_colour(STANDARD_VIEWING.pcs_lab(typical))
     rgb = first.scanner.scan(typical)
     simulated = [
@@ -200,35 +197,3 @@ def _group(profiles: Sequence[Profile]) -> _Group:
 
 def _lab(profile: Profile, rgb: Array) -> Array:
     return lab_through(profile.data, rgb, source=profile.result.description)
-
-
-def _render(template: str, **values: object) -> str:
-    environment = Environment(
-        loader=PackageLoader("profilemaker.report"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        finalize=_printable,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    environment.globals.update(
-        version=__version__,
-        FADGI=grading.FADGI,
-        ERROR_STEPS=ERROR_STEPS,
-        grade=grading.grade,
-        stars=grading.stars,
-    )
-    environment.filters.update(
-        file_name=lambda path: Path(path).name,
-        medium_title=title_of,
-        profile_facts=describe_profile,
-        number=format,
-        stops=stops_text,
-    )
-    with _DRAWING:
-        return environment.get_template(template).render(values)
-
-
-def _printable(value: object) -> object:
-    is_text = isinstance(value, str) and not isinstance(value, Markup)
-    return _UNPRINTABLE.sub(" ", str(value)) if is_text else value

@@ -81,7 +81,7 @@ def scan_before_and_after(target: Target, profile: bytes) -> tuple[Picture, Pict
         return None
     before = reduced(target._scan())
     after = transform(before, profile, space_profile("srgb"), "relative")
-    return _photograph(before), _photograph(after)
+    return photograph(before), photograph(after)
 
 
 def reduced(scan: Scan, most: int = _LONG_SIDE) -> Array:
@@ -95,7 +95,8 @@ def reduced(scan: Scan, most: int = _LONG_SIDE) -> Array:
     return np.ascontiguousarray(pixels.clip(0, 1))
 
 
-def _photograph(rgb: Array) -> Picture:
+def photograph(rgb: Array) -> Picture:
+    """Return (h, w, 3) sRGB values from 0 to 1 as a picture."""
     return embedded(Image.fromarray(_bytes(rgb)), "webp", quality=85, method=2)
 
 

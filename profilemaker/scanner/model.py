@@ -5,6 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.colorimetry.grid import BANDS
+from profilemaker.formats.saved import Fields
+
+_LIMIT = 1e6
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,3 +76,28 @@ def _through(inputs: Array, outputs: Array, values: Array) -> Array:
         slopes = (levels[[1, -1]] - levels[[0, -2]]) / (knots[[1, -1]] - knots[[0, -2]])
         columns.append(np.interp(wanted, knots, levels) + beyond * np.where(beyond < 0, *slopes))
     return np.stack(columns, axis=1)
+
+
+def scanner_fields(scanner: Scanner) -> dict[str, object]:
+    """Return what is saved of a scanner."""
+    return {
+        "sensitivities": scanner.sensitivities.T,
+        "tone_linear": scanner.tone.linear.T,
+        "tone_encoded": scanner.tone.encoded.T,
+        "saturation": scanner.saturation,
+    }
+
+
+def scanner_from_fields(saved: Fields) -> Scanner:
+    """The inverse of `scanner_fields`."""
+    linear = saved.array("tone_linear", (3, range(2, 10**5)), -_LIMIT, _LIMIT)
+    encoded = saved.array("tone_encoded", linear.shape, -_LIMIT, _LIMIT)
+    for key, curves in (("tone_linear", linear), ("tone_encoded", encoded)):
+        if (np.diff(curves) <= 0).any():
+            raise saved.damaged(key, "three rising curves")
+    sensitivities = saved.array("sensitivities", (3, BANDS), -_LIMIT, _LIMIT)
+    saturation = saved.array("saturation", (3, 3), -100, 100)
+    for key, rows in (("sensitivities", sensitivities), ("saturation", saturation)):
+        if np.linalg.matrix_rank(rows, tol=1e-6) < 3:
+            raise saved.damaged(key, "three independent rows")
+    return Scanner(sensitivities.T, ToneCurves(linear.T, encoded.T), saturation)

@@ -13,7 +13,7 @@ from profilemaker.errors import Notice, codes_of
 from profilemaker.formats.saved import Fields, read_saved, saved_text
 from profilemaker.media.storage import medium_fields, medium_from_fields
 from profilemaker.optics.known import optics_fields, optics_from_fields
-from profilemaker.scanner.model import Scanner, ToneCurves
+from profilemaker.scanner.model import Scanner, scanner_fields, scanner_from_fields
 from profilemaker.scanner.target.identification import KnownTarget, on_medium
 
 VERSION = 1
@@ -82,13 +82,13 @@ def scanner_text(model: ScannerModel) -> str:
             "name": model.name,
             "warnings": model.warnings,
             "warning_codes": codes_of(model.warnings),
-            **_scanner_fields(model.scanner),
-            "alternatives": [_scanner_fields(each) for each in model.alternatives],
+            **scanner_fields(model.scanner),
+            "alternatives": [scanner_fields(each) for each in model.alternatives],
             "lamps": [
                 {
                     "lamp": each.lamp,
                     "probability": each.probability,
-                    **_scanner_fields(each.scanner),
+                    **scanner_fields(each.scanner),
                 }
                 for each in model.lamps
             ],
@@ -102,12 +102,12 @@ def read_scanner(path: StrPath) -> ScannerModel:
     saved = read_saved(path, "scanner", VERSION)
     return ScannerModel(
         saved.text("name"),
-        _scanner(saved),
-        tuple(map(_scanner, saved.parts("alternatives"))),
+        scanner_from_fields(saved),
+        tuple(map(scanner_from_fields, saved.parts("alternatives"))),
         _target(saved.part("target")) if saved.has("target") else None,
         _warnings(saved),
         tuple(
-            LampFit(each.text("lamp"), each.number("probability", 0, 1), _scanner(each))
+            LampFit(each.text("lamp"), each.number("probability", 0, 1), scanner_from_fields(each))
             for each in (saved.parts("lamps") if saved.has("lamps") else ())
         ),
     )
@@ -123,29 +123,6 @@ def _warnings(saved: Fields) -> tuple[Notice, ...]:
     if len(codes := saved.texts("warning_codes")) != len(texts):
         raise saved.damaged("warning_codes", "one code for each warning")
     return tuple(map(Notice, codes, texts))
-
-
-def _scanner_fields(scanner: Scanner) -> dict[str, object]:
-    return {
-        "sensitivities": scanner.sensitivities.T,
-        "tone_linear": scanner.tone.linear.T,
-        "tone_encoded": scanner.tone.encoded.T,
-        "saturation": scanner.saturation,
-    }
-
-
-def _scanner(saved: Fields) -> Scanner:
-    linear = saved.array("tone_linear", (3, range(2, 10**5)), -_LIMIT, _LIMIT)
-    encoded = saved.array("tone_encoded", linear.shape, -_LIMIT, _LIMIT)
-    for key, curves in (("tone_linear", linear), ("tone_encoded", encoded)):
-        if (np.diff(curves) <= 0).any():
-            raise saved.damaged(key, "three rising curves")
-    sensitivities = saved.array("sensitivities", (3, BANDS), -_LIMIT, _LIMIT)
-    saturation = saved.array("saturation", (3, 3), -100, 100)
-    for key, rows in (("sensitivities", sensitivities), ("saturation", saturation)):
-        if np.linalg.matrix_rank(rows, tol=1e-6) < 3:
-            raise saved.damaged(key, "three independent rows")
-    return Scanner(sensitivities.T, ToneCurves(linear.T, encoded.T), saturation)
 
 
 def _target_fields(target: TargetRecord) -> dict[str, object]:
@@ -165,7 +142,7 @@ def _target_fields(target: TargetRecord) -> dict[str, object]:
         "spread": known.readings.spread,
         "xyz": known.readings.xyz,
         "offsets": target.offsets,
-        "own_scanner": target.own_scanner and _scanner_fields(target.own_scanner),
+        "own_scanner": target.own_scanner and scanner_fields(target.own_scanner),
         "optics": known.readings._optics and optics_fields(known.readings._optics),
     }
 
@@ -212,6 +189,6 @@ def _target(saved: Fields) -> TargetRecord:
         saved.number("scanner_share", 0, 1),
         fit,
         cross_validated,
-        _scanner(saved.part("own_scanner")) if saved.has("own_scanner") else None,
+        scanner_from_fields(saved.part("own_scanner")) if saved.has("own_scanner") else None,
         saved.has("scanned_rgb"),
     )

@@ -3,19 +3,16 @@
 import os
 from collections import deque
 from collections.abc import Callable, Hashable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
-from profilemaker.aliases import Progress, StrPath
-from profilemaker.errors import InputError, Notice, UsageError, Warned
+from profilemaker.aliases import Progress, SampleInput, StrPath
+from profilemaker.errors import InputError, Notice, UsageError, Warned, check_type
 from profilemaker.formats.claims import ClaimedError, give_way, remove_unfinished
-from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import open_image
-from profilemaker.formats.images.stamps import could_be_unstamped_output, is_edited, read_stamp
+from profilemaker.formats.images.stamps import read_stamp
 from profilemaker.formats.images.strips import open_pages
 from profilemaker.formats.images.writing import (
     copy_with_profile,
@@ -24,22 +21,36 @@ from profilemaker.formats.images.writing import (
     write_image,
 )
 from profilemaker.formats.output import check_name, check_output, claiming, make_folder
-from profilemaker.formats.seals import is_broken
-from profilemaker.formats.system import identity, is_write_protected
+from profilemaker.formats.samples import given_samples, split_spot
+from profilemaker.formats.system import identity
 from profilemaker.icc.engine import Intent
-from profilemaker.icc.spaces import space_of
+from profilemaker.icc.spaces import space_name, space_profile
+from profilemaker.media.fading.result import FadingResult
+from profilemaker.media.medium import Medium
 from profilemaker.optics.light import Picture
 from profilemaker.options import one_or_more
-from profilemaker.outputs.writing import would_lose_work
+from profilemaker.outputs.images import (
+    check_is_from,
+    check_no_work_is_lost,
+    check_unchanged,
+    file_state,
+)
+from profilemaker.outputs.kinds import REPORT
+from profilemaker.outputs.writing import Outputs, check_outputs
+from profilemaker.parallel import in_parallel
 from profilemaker.pictures.recolour import watched
-from profilemaker.pictures.treatment import ALONE, CONVERTED, Treatment, fingerprint, treatment_for
+from profilemaker.pictures.treatment import ALONE, Treatment, fingerprint, treatment_for
 from profilemaker.profile import Profile, load_profile
-from profilemaker.progress import no_progress
+from profilemaker.progress import no_progress, within
 from profilemaker.workflows.batch import Job, is_batch, plan_batch
 from profilemaker.workflows.pipes import PIPE, as_file, to_standard_output
 
+if TYPE_CHECKING:  # a plain `apply` starts sooner without these
+    from profilemaker.pictures.retouch import Retouch, Survey
+    from profilemaker.report.contact_sheet import ContactSheet
+
+_SURVEY_SHARE = 0.15  # of the progress
 _FILE_FORMATS = ("tif", "png", "jpg")
-_LARGE = 50_000_000  # bytes
 _WAITING = "Waiting for another run to write {}"
 
 
@@ -56,6 +67,9 @@ class AppliedImage(Warned):
         replaced: Whether the output took the place of an earlier file.
         error_code: The stable code of `error`.
         corrections: What was taken out of the pixels, such as "glare (sheet.tif)".
+        fading: The fading that was undone, if any.
+        scene_exposure: The stops of too much light that were undone, if that was asked for.
+        notes: What was done to its fading and lightness, or why not, in words.
     """
 
     image: str
@@ -66,6 +80,9 @@ class AppliedImage(Warned):
     replaced: bool = False
     error_code: str | None = None
     corrections: tuple[str, ...] = ()
+    fading: FadingResult | None = None
+    scene_exposure: float | None = None
+    notes: tuple[str, ...] = ()
 
 
 def apply(
@@ -78,6 +95,13 @@ def apply(
     assign: bool = False,
     glare: bool = True,
     flat: Picture | None = None,
+    restore: bool = False,
+    faded_black: SampleInput | None = None,
+    faded_white: SampleInput | None = None,
+    faded_grey: SampleInput | None = None,
+    medium: StrPath | Medium | None = None,
+    scene_exposure: float | str | None = None,
+    contact_sheet: StrPath | None = None,
     file_format: Literal["tif", "png", "jpg"] | None = None,
     overwrite: bool = False,
     progress: Progress | None = None,
@@ -85,7 +109,7 @@ def apply(
     """Convert images with their scanner's profile, or only embed it. No input is ever replaced.
 
     Args:
-        profile: The scanner's profile, or its file.
+        profile: The scanner's profile or its file; or, for scans that have none, a name from `to`.
         images: Files, folders, or "-" for standard input.
         output: A .tif, .png or .jpg file, for which a failure raises InputError. Or a folder: then
             failures are in the result, and finished outputs are skipped. Or "-" for
@@ -95,6 +119,13 @@ def apply(
         assign: Embed the profile, and leave the pixels as they are.
         glare: Whether to take out the glare that the profile holds, if any.
         flat: A scan of the bare light or of plain paper, framed as the images are, to even them by.
+        restore: Estimate whether and how each picture has faded, from it and the others that are
+            given from its folder, and undo that.
+        faded_black, faded_white, faded_grey: Or measure it, as for `ProfileOptions`.
+        medium: The film or paper to restore, if the profile names none.
+        scene_exposure: The stops of light that the pictures had over the normal, to undo; or
+            "auto", to judge each one.
+        contact_sheet: An HTML page to write, of every picture before and after.
         file_format: Of the images in an output folder, by default their own; or of standard output.
         overwrite: Also replace files that are write-protected or were edited since `apply` wrote
             them and, in a folder, files that were made from anything else.
@@ -114,48 +145,135 @@ def apply(
     if is_piped and not file_format:
         raise UsageError("-: standard output has no name to set its format. Give --format.")
     treatment = treatment_for(
-        *load_profile(profile), to, intent, assign=assign, glare=glare, flat=flat
+        *_source_profile(profile), to, intent, assign=assign, glare=glare, flat=flat
     )
-    report = progress or no_progress
-    profiles = [each for each in (profile, to, flat) if isinstance(each, str | os.PathLike)]
+    samples = given_samples(faded_black, faded_white, faded_grey)
+    if restore or samples or medium is not None or scene_exposure is not None:
+        from profilemaker.workflows.inputs.retouching import with_retoucher
 
+        treatment = with_retoucher(
+            treatment,
+            samples=samples,
+            restore=restore,
+            medium=medium,
+            scene_exposure=scene_exposure,
+        )
+    others = profile, to, flat, medium, *(split_spot(each)[0] for each in samples.values())
+    inputs = [each for each in others if isinstance(each, str | os.PathLike)]
     if batch:
         check_name(output)
         jobs = plan_batch(names, Path(output), file_format and f".{file_format}")
-        return _write_batch(jobs, treatment, profiles, overwrite, report)
-    image = os.fspath(names[0])
-    if is_piped:
+    else:
+        image = os.fspath(names[0])
+        jobs = [Job(image, Path(PIPE) if is_piped else check_output(output, [image, *inputs]))]
+    page, sheet = None, None
+    if contact_sheet is not None:
+        from profilemaker.report.contact_sheet import ContactSheet
+
+        sources = [*inputs, *(job.image for job in jobs)]
+        page = _checked_sheet(contact_sheet, Path(output) if batch else None, sources, overwrite)
+        sheet = ContactSheet(treatment)
+
+    report = progress or no_progress
+    if batch:
+        results = _write_batch(jobs, treatment, inputs, overwrite, sheet, report)
+    elif is_piped:
         with to_standard_output(f".{file_format}") as path:
-            result = _write_alone(Job(image, path), treatment, overwrite, report)
-        return [replace(result, output=Path(PIPE))]
-    job = Job(image, check_output(output, [image, *profiles]))
-    return [_write_alone(job, treatment, overwrite, report)]
+            result = _write_alone(Job(image, path), treatment, overwrite, sheet, report)
+        results = [replace(result, output=Path(PIPE))]
+    else:
+        results = [_write_alone(jobs[0], treatment, overwrite, sheet, report)]
+    if page and sheet and contact_sheet is not None:
+        page.write({contact_sheet: sheet.page(results)})
+    return results
 
 
-def _write_alone(job: Job, treatment: Treatment, overwrite: bool, report: Progress) -> AppliedImage:
-    found = _state(job.output)
+def _source_profile(profile: StrPath | Profile) -> tuple[bytes, str]:
+    is_name = isinstance(profile, str | os.PathLike) and not os.path.lexists(profile)
+    if is_name and (space := space_name(str(profile))):
+        return space_profile(space), str(profile)
+    return load_profile(profile)
+
+
+def _checked_sheet(
+    path: StrPath, folder: Path | None, inputs: Sequence[StrPath], overwrite: bool
+) -> Outputs:
+    check_type("--contact-sheet", path, str | os.PathLike, "a path")
+    if Path(path).suffix.lower() not in (".html", ".htm"):
+        raise UsageError(f"{path}: a contact sheet is a web page. Give a name ending in .html.")
+    if folder and Path(path).absolute().parent == folder.absolute():
+        make_folder(folder)
+    return check_outputs([(path, REPORT)], inputs, overwrite=overwrite)
+
+
+def _write_alone(
+    job: Job, treatment: Treatment, overwrite: bool, sheet: "ContactSheet | None", report: Progress
+) -> AppliedImage:
+    found = file_state(job.output)
     remove_unfinished([job.output])
     with claiming([job.output], lambda: report(_WAITING.format(job.output), 0)):
         if not overwrite:
-            _check_unchanged(job.output, found)
-            _check_no_work_is_lost(job.output, treatment)
+            check_unchanged(job.output, found)
+            check_no_work_is_lost(job.output, treatment)
+        found = file_state(job.output)
         is_file = job.image != PIPE and os.path.isfile(job.image)  # noqa: PTH113
         original = ALONE + (fingerprint(job.image) if is_file else b"")
-        result = _write(job, treatment, original, overwrite, lambda done: report(job.image, done))
+        report(job.image, 0)
+        with as_file(job.image, job.output) as image:
+            if treatment.retoucher:
+                treatment = treatment.with_retouch(
+                    *treatment.retoucher.decide([treatment.survey(image)])
+                )
+            share = partial(report, job.image)
+            result = _write(job, image, treatment, original, found, overwrite, share)
+            if sheet:
+                sheet.add(job.image, image, treatment)
     report(job.image, 1)
     return result
+
+
+def _retouches(
+    jobs: Sequence[Job], treatment: Treatment, report: Progress
+) -> "dict[Job, Retouch | InputError]":
+    """Look through every picture first, finished or not, so that a resumed batch decides alike."""
+    assert treatment.retoucher is not None
+
+    def surveyed(job: Job) -> "Survey | InputError":
+        try:
+            fingerprint(job.image)  # refuses a pipe, which could be read only once
+            return treatment.survey(job.image)
+        except InputError as error:
+            return error
+
+    found: dict[Job, Retouch | InputError] = {}
+    folders: dict[Path, dict[Job, Survey]] = {}
+    wanted = sorted((job for job in jobs if not job.problem), key=lambda job: Path(job.image).name)
+    for number, (job, survey) in enumerate(zip(wanted, in_parallel(surveyed, wanted), strict=True)):
+        report(f"Looking at {job.image}", number / len(wanted))
+        if isinstance(survey, InputError):
+            found[job] = survey
+        else:
+            folders.setdefault(Path(job.image).parent.resolve(), {})[job] = survey
+    for surveys in folders.values():
+        found.update(zip(surveys, treatment.retoucher.decide([*surveys.values()]), strict=True))
+    return found
 
 
 def _write_batch(
     jobs: Sequence[Job],
     treatment: Treatment,
-    profiles: Sequence[StrPath | None],
+    inputs: Sequence[StrPath],
     overwrite: bool,
+    sheet: "ContactSheet | None",
     report: Progress,
 ) -> list[AppliedImage]:
     """An output that another run is writing is put off until last, so runs share out the work."""
-    originals = {identity(path) for path in (*profiles, *(job.image for job in jobs)) if path}
+    originals = {identity(path) for path in (*inputs, *(job.image for job in jobs)) if path}
     remove_unfinished(job.output for job in jobs)
+    retouches = {}
+    if treatment.retoucher:
+        retouches = _retouches(jobs, treatment, within(report, 0, _SURVEY_SHARE))
+        report = within(report, _SURVEY_SHARE, 1)
     results: dict[Job, AppliedImage] = {}
     waiting = deque((job, False) for job in jobs)
     while waiting:
@@ -166,14 +284,19 @@ def _write_batch(
 
         note_wait = partial(report, _WAITING.format(job.output), len(results) / len(jobs))
         try:
+            if isinstance(retouch := retouches.get(job), InputError):
+                raise retouch
+            own = treatment.with_retouch(retouch) if retouch else treatment
             result = _write_in_batch(
                 job,
-                treatment,
+                own,
                 originals,
                 overwrite,
                 report_share,
                 note_wait if is_last_try else give_way,
             )
+            if sheet:
+                sheet.add(job.image, job.image, own)
         except ClaimedError:
             waiting.append((job, True))
             continue
@@ -211,96 +334,39 @@ def _write_in_batch(
         with claiming([job.output], waiting):
             if not is_done():  # by another run, meanwhile
                 if not overwrite and identity(job.output):
-                    _check_is_from(job, original)
-                    _check_no_work_is_lost(job.output, treatment)
-                return _write(job, treatment, original, overwrite, report)
-    return AppliedImage(job.image, job.output, "skipped")
-
-
-def _check_is_from(job: Job, original: bytes) -> None:
-    found = read_stamp(job.output)
-    if not found or found.startswith(ALONE):
-        raise InputError(
-            f"{job.output}: another file has this name. Move it, or give --overwrite.",
-            code="output-exists",
-        )
-    if not found.startswith(original):
-        raise InputError(
-            f"{job.output}: this was made from another image, or from {job.image} before it "
-            "changed. Choose another output folder, or give --overwrite.",
-            code="output-exists",
-        )
-
-
-def _check_no_work_is_lost(output: Path, treatment: Treatment) -> None:
-    if is_write_protected(output):
-        raise would_lose_work(output, "is write-protected", code="output-protected")
-    with ThreadPoolExecutor(1) as other_core:
-        # Reading a large output through takes as long as preparing the shortcut that it will need.
-        if (
-            (conversion := treatment.conversion)
-            and output.is_file()
-            and output.stat().st_size > _LARGE
-        ):
-            other_core.submit(lambda: conversion.shortcut)
-        has_changed = is_edited(output)
-    if has_changed or _has_lost_its_stamp(output, treatment):
-        raise would_lose_work(
-            output, "has been edited since `apply` wrote it", code="output-edited"
-        )
-
-
-def _check_unchanged(output: Path, found: Hashable) -> None:
-    if _state(output) not in (found, None):
-        raise would_lose_work(
-            output, "was just written by another run or program", code="output-exists"
-        )
-
-
-def _state(path: Path) -> Hashable:
-    with suppress(OSError):
-        state = path.stat()
-        return state.st_ino, state.st_size, state.st_mtime_ns
-    return None
-
-
-def _has_lost_its_stamp(output: Path, treatment: Treatment) -> bool:
-    """Editors drop a stamp that they do not know, but they keep the profile."""
-    with suppress(InputError), open_image(output) as stored:
-        if not (profile := stored.embedded_profile) or read_stamp(output):
-            return False
-        if space_of(profile) or is_broken(profile, "utf-16-be") is not None:
-            return True  # no such profile is older than stamps in every output
-        return profile == treatment.embedded and not could_be_unstamped_output(
-            output, is_converted=treatment.conversion is not None
-        )
-    return False
+                    check_is_from(job.image, job.output, original)
+                    check_no_work_is_lost(job.output, treatment)
+                found = file_state(job.output)
+                report(0)
+                return _write(job, job.image, treatment, original, found, overwrite, report)
+    return _result(job, treatment, "skipped")
 
 
 def _write(
     job: Job,
+    image: StrPath,
     treatment: Treatment,
     original: bytes,
+    found: Hashable,
     overwrite: bool,
     report: Callable[[float], None],
 ) -> AppliedImage:
-    stamp, found = treatment.stamp(original), _state(job.output)
+    stamp = treatment.stamp(original)
 
     def last_look() -> None:
         """An editor respects no claim, and nor does a run on a drive that has no locks."""
         if not overwrite:
-            _check_unchanged(job.output, found)
+            check_unchanged(job.output, found)
 
-    report(0)
     replaced = found is not None
-    with as_file(job.image, job.output) as image, open_pages(image) as pages:
+    with open_pages(image) as pages:
         kind = output_format(job.output)
-        warnings = treatment.warnings + _converted_before(str(image), pages[0])
+        warnings = treatment.warnings_for(str(image), pages)
         with open_image(image) as stored:
             can_copy = stored.format == kind and stored.can_be_copied
         if treatment.conversion is None and can_copy:
             copy_with_profile(image, job.output, treatment.embedded, stamp, last_look)
-            return AppliedImage(job.image, job.output, "written", None, warnings, replaced)
+            return replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
         pages = [
             treatment.applied_to(str(image), without_infrared(str(image), page, kind))
             for page in pages
@@ -322,19 +388,12 @@ def _write(
         watched_pages = [watched(page, advance) for page in pages]
         write_image(job.output, watched_pages, treatment.embedded, stamp, last_look)
     warnings += tuple(warning for page in pages for warning in page.warnings)
-    done_besides = treatment.correction_names
-    return AppliedImage(
-        job.image, job.output, "written", None, warnings, replaced, None, done_besides
-    )
+    result = replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
+    return replace(result, corrections=treatment.correction_names)
 
 
-def _converted_before(image: str, page: Page) -> tuple[Notice, ...]:
-    if CONVERTED not in page.metadata.stamp.split():
-        return ()
-    return (
-        Notice(
-            "already-converted",
-            f"{image}: `apply` has already converted this image, so a scanner's profile no longer "
-            "describes it. Use the original scan.",
-        ),
-    )
+def _result(job: Job, treatment: Treatment, status: Literal["written", "skipped"]) -> AppliedImage:
+    result = AppliedImage(job.image, job.output, status)
+    if (own := treatment.retouch) is None:
+        return result
+    return replace(result, fading=own.found, scene_exposure=own.stops, notes=own.notes)

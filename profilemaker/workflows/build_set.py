@@ -110,8 +110,7 @@ def build_set(
         *wanted,
         *lights,
         scanner,
-        profile.template,
-        profile.film_base,
+        *profile._files,
         *target.files,
     ]
     with _folder_kept_if_used(folder):
@@ -164,6 +163,8 @@ def file_name(profile: Profile) -> str:
         suffix += f"_scene{stops_figures([negative.scene_exposure])}EV"
     if any(stops := profile.result.exposure):
         suffix += f"_{stops_figures(stops, '_')}EV"
+    if profile.result.fading:
+        suffix += "_restored"
     return f"{slug(profile.result.medium)}_{slug(profile.result.illuminant)}{suffix}.icc"
 
 

@@ -11,6 +11,7 @@ from profilemaker.charts.combining import combine
 from profilemaker.charts.pages import sittings
 from profilemaker.charts.readings import MOST_PATCHES, scanner_title, thinned
 from profilemaker.charts.target import Target
+from profilemaker.colour_models.interface import ProfileSpec
 from profilemaker.errors import Notice, UsageError, check_type
 from profilemaker.media.library import title_of
 from profilemaker.media.medium import Medium
@@ -291,6 +292,8 @@ def requested_profiles(
     if isinstance(known := scanner._known, KnownScanner):
         check_positive_request(known.name, request)
         specs, own = request.specs(), known.own.medium if known.targets else ""
+        if request.options._samples:
+            specs = [_with_samples(each, known) for each in specs]
     else:
         from profilemaker.workflows.negative import negative_specs
 
@@ -301,3 +304,12 @@ def requested_profiles(
         profiles += make_profiles(known, spec)
     progress(*DONE)
     return [replace(each, _inputs=scanner._inputs + request.inputs) for each in profiles]
+
+
+def _with_samples(spec: ProfileSpec, scanner: KnownScanner) -> ProfileSpec:
+    from profilemaker.pictures.optics import Corrections
+    from profilemaker.pictures.samples import load_samples
+
+    optics = scanner.own.readings._optics if scanner.targets else None
+    corrections = Corrections(optics.at_exposure(spec.options.stops), None) if optics else None
+    return replace(spec, samples=load_samples(spec.options._samples, corrections))

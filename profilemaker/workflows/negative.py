@@ -64,6 +64,7 @@ def negative_specs(film: KnownFilm, request: Request) -> list[ProfileSpec]:
             "--illuminant": not all(viewing.is_standard for viewing in request.viewings),
             "--method": options.method != DEFAULT_PROFILE.method,
             "--solver": options.solver != DEFAULT_PROFILE.solver,
+            **{f"--faded-{name}": True for name in options._samples},
         },
     )
     base = load_film_base(options.film_base, "--film-base")

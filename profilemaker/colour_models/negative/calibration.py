@@ -71,6 +71,12 @@ class NegativeCalibration:
         exposures = luminance[:, None] + self.film.flare
         return self._extended.scan(exposures * 2 ** (stops + self.origin))
 
+    def characteristic(self, exposures: Array, stops: float) -> Array:
+        """Return the (n, 3) densities where all three layers had the same light."""
+        light = np.outer(exposures, np.ones(3)) * 2 ** (stops + self.origin)
+        density: Array = -np.log10(self._extended.scan(light).clip(1e-30))
+        return density
+
     def patches(self, frame: int, stops: float) -> Array:
         """Return the device values that a frame's patches would have had at another exposure."""
         rgb = self.frames.readings[frame].rgb

@@ -1,9 +1,8 @@
 """A negative's unexposed film, from a scan of it or from its RGB."""
 
-import os
-import re
 from collections.abc import Sequence
 from math import ceil
+from typing import cast
 
 import numpy as np
 
@@ -12,8 +11,8 @@ from profilemaker.colour_models.negative.film import densities
 from profilemaker.colour_models.negative.film_base import FilmBase
 from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.images.reading import read_image
+from profilemaker.formats.samples import is_typed, typed_values
 
-_NUMBERS = re.compile(r"[-+\d.,;%\s]+")
 _SAMPLED_SIDE = 300
 # Clear film is one colour: this share of the scan is within this density of its median.
 _LEAST_SHARE, _EVENNESS = 0.5, 0.05
@@ -24,30 +23,13 @@ def load_film_base(given: StrPath | Sequence[float] | None, flag: str) -> FilmBa
     """Numbers are on 0-1, in percent as in a .ti3, or whole ones of 8 or 16 bits."""
     if given is None:
         return None
-    if isinstance(given, str) and _NUMBERS.fullmatch(given):
-        words = re.findall(r"[^,;%\s]+", given)
-        return FilmBase(flag, _on_each_scale(words, flag, is_percent="%" in given))
-    if isinstance(given, str | os.PathLike):
-        return FilmBase(str(given), _scanned(given)[None])
-    return FilmBase(flag, _on_each_scale(given, flag, is_percent=False))
-
-
-def _on_each_scale(given: Sequence[float | str], flag: str, *, is_percent: bool) -> Array:
-    try:
-        values = np.array(given, dtype=float)
-    except (TypeError, ValueError):
-        values = np.empty(0)
-    if (
-        values.shape != (3,)
-        or not ((values > 0) & (values <= (100 if is_percent else 65535))).all()
-    ):
-        raise UsageError(
-            f"{flag}: give a scan of unexposed film, or its R,G,B: three numbers above 0, on 0-1, "
-            "in percent, or of 8 or 16 bits."
-        )
-    scales = [100] if is_percent else [s for s in (1, 100, 255, 65535) if values.max() <= s]
+    if not is_typed(given):
+        return FilmBase(str(given), _scanned(cast(StrPath, given))[None])
+    values, scales = typed_values(given, flag, "a scan of unexposed film")
+    if not values.all():
+        raise UsageError(f"{flag}: clear film cannot read 0. Give three numbers above 0.")
     may_be_8_bit = scales[0] == 100 and (values == values.round()).all()
-    return np.array([values / scale for scale in scales[: 1 + may_be_8_bit]])
+    return FilmBase(flag, np.array([values / scale for scale in scales[: 1 + may_be_8_bit]]))
 
 
 def _scanned(path: StrPath) -> Array:

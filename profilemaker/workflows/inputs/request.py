@@ -76,7 +76,7 @@ def load_request(
         load_medium_with_warnings(each) if is_given(each) else (None, ())
         for each in media or [None]
     ]
-    inputs = files_behind([media, illuminants, options.template, options.film_base])
+    inputs = files_behind([media, illuminants, options._files])
     return Request(loaded, viewings, stops, options, template, is_set, inputs, scenes)
 
 
