@@ -75,7 +75,7 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         metadata[GAMMA] = f"{basis.gamma:g}"
     if basis.fading:
         metadata[FADING] = _fading_text(basis.fading)
-    elif basis.medium:
+    elif basis.dyes:
         metadata[DYES] = dyes_text(basis.dyes)
     if basis.film_greys:
         from profilemaker.colour_models.negative.greys import greys_text

@@ -57,7 +57,8 @@ class Exposed:
     def basis(self, viewing: Viewing) -> Basis:
         basis = self.model.basis(viewing)
         title = f"{basis.title}, {stops_text(self.stops)}"
-        return replace(basis, title=title, scanner=self.scanner)
+        dyes = basis.dyes and basis.dyes.exposed(self.scanner, self._exposed)
+        return replace(basis, title=title, scanner=self.scanner, dyes=dyes)
 
     def evidence(self, viewing: Viewing) -> Evidence:
         evidence = self.model.evidence(viewing)

@@ -64,13 +64,7 @@ class Basis:
     film_greys: "FilmGreys | None" = None
     fading: FadingResult | None = None
     faded_medium: Medium | None = None
-
-    @property
-    def dyes(self) -> KnownDyes:
-        """What is known of a positive's dyes."""
-        assert self.medium and self.scanner
-        own = self.readings.xyz if self.readings and self.derived_from is None else None
-        return KnownDyes.of(self.medium, self.scanner, self.physical_share, own)
+    dyes: KnownDyes | None = None  # a positive's
 
 
 class ColourModel(Predictor, Protocol):
@@ -108,6 +102,7 @@ def positive_basis(known: KnownScanner, model: PositiveModel, viewing: Viewing) 
     """Return the part of a basis that all models for slides and prints share."""
     target, medium = known.target, model.medium
     observer = "" if viewing.observer == "2" else f" {viewing.observer}°"
+    own = target.readings if target and target.medium is medium else None
     return Basis(
         scanner_name=known.name,
         title=f"{title_of(medium)}, {viewing.illuminant}{observer}",
@@ -119,4 +114,5 @@ def positive_basis(known: KnownScanner, model: PositiveModel, viewing: Viewing) 
         lighting=known.lighting,
         scanner=model.scanner,
         medium=medium,
+        dyes=KnownDyes.of(medium, model.scanner, own),
     )

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.formats.saved import read_record, record_text
 from profilemaker.media.inversion import invert
 from profilemaker.media.library import builtin_medium, is_builtin
-from profilemaker.media.medium import MAIN_DYES, Medium
+from profilemaker.media.medium import MAIN_DYES, Medium, usual_black
 from profilemaker.media.storage import medium_fields, medium_from_fields
 from profilemaker.scanner.model import Scanner, ToneCurves, scanner_fields, scanner_from_fields
 
@@ -20,8 +21,8 @@ if TYPE_CHECKING:  # every build imports this module, and few need these
 
 _VERSION, _DIGITS = 1, 5
 _TONE_KNOTS = 72
-# Below this share of a profile's blend, the scan is too processed for the scanner's model to help.
-_MOSTLY_PHYSICAL = 0.5
+# A scanner that mixes its channels by more than this no longer sees each dye apart.
+_MOST_MIXING = 0.1
 _NEAR_BLACK = 3.0  # a target's darkest patch is the medium's black, unless so many times as light
 
 
@@ -33,21 +34,25 @@ class KnownDyes:
     white: Array | None = None
     black: Array | None = None
     scanner: Scanner | None = None
+    black_rgb: Array | None = None  # what the target's black read
 
     @classmethod
-    def of(
-        cls, medium: Medium, scanner: Scanner, physical_share: float | None, target: Array | None
-    ) -> "KnownDyes":
-        """`target` has the colours of a target on this very medium, if there is one."""
-        black = None
-        colours = target if medium.samples is None else STANDARD_VIEWING.xyz(medium.samples)
-        if colours is not None:
-            black = colours[colours.max(axis=1).argmin()]
-            densest = medium.floor + medium.base * np.exp(-medium.dyes[:, :MAIN_DYES].sum(axis=1))
-            if medium.samples is None and black[1] > _NEAR_BLACK * STANDARD_VIEWING.xyz(densest)[1]:
-                black = None
-        is_plain = (physical_share or 0) >= _MOSTLY_PHYSICAL
-        return cls(medium, STANDARD_VIEWING.xyz(medium.white), black, scanner if is_plain else None)
+    def of(cls, medium: Medium, scanner: Scanner, target: Readings | None) -> "KnownDyes":
+        """`target` is one on this very medium, if there is any."""
+        is_mixed = scanner.is_signed or np.abs(scanner.saturation - np.eye(3)).max() > _MOST_MIXING
+        dyes = cls(medium, STANDARD_VIEWING.xyz(medium.white), None, None if is_mixed else scanner)
+        if target is None:
+            return replace(dyes, black=None if medium.samples is None else usual_black(medium))
+        darkest = target.xyz.max(axis=1).argmin()
+        if target.xyz[darkest, 1] > _NEAR_BLACK * usual_black(medium)[1]:
+            return dyes
+        rgb = None if target.clipped[darkest].any() else target.rgb[darkest]
+        return replace(dyes, black=target.xyz[darkest], black_rgb=rgb)
+
+    def exposed(self, scanner: Scanner, new_values: Callable[[Array], Array]) -> "KnownDyes":
+        """Return them for that scanner, which turns the target's (n, 3) values into new ones."""
+        rgb = None if self.black_rgb is None else new_values(self.black_rgb[None])[0]
+        return replace(self, scanner=scanner if self.scanner else None, black_rgb=rgb)
 
     def layers(self) -> "DyeLayers":
         """Return the medium with its dyes apart."""
@@ -66,8 +71,13 @@ class KnownDyes:
         if (scanner := self.scanner) is None:
             return colours
 
+        flare: Array = np.zeros((1, 3))
+        if self.black_rgb is not None:  # what the scanner's fit misses of it outweighs a dense dye
+            black = layers.medium.spectra(np.ones((1, 3))) @ scanner.sensitivities
+            flare = scanner.linearise(self.black_rgb[None]) - black
+
         def from_dyes(rgb: Array) -> Array:
-            found = invert(layers.medium, scanner.sensitivities, scanner.linearise(rgb))
+            found = invert(layers.medium, scanner.sensitivities, scanner.linearise(rgb) - flare)
             return layers.xyz(found.amounts)
 
         return from_dyes
@@ -86,6 +96,7 @@ def dyes_text(dyes: KnownDyes) -> str:
         "medium": medium.name if is_builtin(medium) else medium_fields(plain),
         "white": dyes.white,
         "black": dyes.black,
+        "black_rgb": dyes.black_rgb,
         "scanner": scanner and scanner_fields(scanner),
     }
     return record_text(fields, _DIGITS)
@@ -102,4 +113,5 @@ def dyes_from_text(text: str, source: str) -> KnownDyes:
         saved.array("white", (3,), 0.01, 10),
         saved.array("black", (3,), -1, 1) if saved.has("black") else None,
         scanner_from_fields(saved.part("scanner")) if saved.has("scanner") else None,
+        saved.array("black_rgb", (3,), -1, 2) if saved.has("black_rgb") else None,
     )

@@ -13,6 +13,7 @@ from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING, Viewing
 from profilemaker.colour_models.evidence import ModelEvidence, TargetEvidence
 from profilemaker.colour_models.interface import Basis, PositiveModel
+from profilemaker.colour_models.known_dyes import KnownDyes
 from profilemaker.errors import Notice
 from profilemaker.media.fading.layers import DyeLayers, Fading
 from profilemaker.media.fading.samples import Measurement, Sample, measure_fading
@@ -86,8 +87,14 @@ class Restored:
         yield from (*self.model.notices(viewing), *self._measured.warnings)
 
     @cached_property
+    def _dyes(self) -> KnownDyes:
+        dyes = self.model.basis(STANDARD_VIEWING).dyes
+        assert dyes is not None
+        return dyes
+
+    @cached_property
     def _layers(self) -> DyeLayers:
-        return self.model.basis(STANDARD_VIEWING).dyes.layers()
+        return self._dyes.layers()
 
     @cached_property
     def _measured(self) -> Measurement:
@@ -95,7 +102,7 @@ class Restored:
             xyz: Array = self.model.predict(rgb, [STANDARD_VIEWING]).xyz[0]
             return xyz
 
-        of_black = self.model.basis(STANDARD_VIEWING).dyes.black_colours(self._layers, colours)
+        of_black = self._dyes.black_colours(self._layers, colours)
         return measure_fading(self._layers, self.samples, colours, of_black)
 
     @cached_property

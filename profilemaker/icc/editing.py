@@ -1,7 +1,7 @@
-"""A profile made from another: with other colours at its nodes, or other curves before them."""
+"""A profile made from another: with other colours at its nodes, or other device values there."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from profilemaker.icc import tags
 from profilemaker.icc.container import join_profile, split_profile
 from profilemaker.icc.engine import LAB, transform
 from profilemaker.icc.profile import ColourTable, ProfileText, encode_profile
-from profilemaker.icc.reader import curve_places, describe_profile, input_curves
+from profilemaker.icc.reader import describe_profile, input_curves
 from profilemaker.icc.templates import load_template
 
 _FEWEST_NODES, _MOST_NODES = 33, 49
@@ -34,24 +34,47 @@ class SampledProfile:
         text = ProfileText("", film=describe_profile(self.data)["film"])
         return encode_profile(table, text, load_template("v4-lab"), "paper")
 
+    def of_changed_values(
+        self, change: Callable[[Array], Array], roughly: Callable[[Array], Array]
+    ) -> bytes:
+        """Return a profile that first changes (n, 3) device values.
+
+        `roughly` changes each channel alone. The nodes follow it, and so stay where they matter.
+        """
+        pairs = zip(roughly(np.column_stack([_CODES] * 3)).T, self.curves.T, strict=True)
+        curves = np.maximum.accumulate(np.column_stack([np.interp(v, _CODES, c) for v, c in pairs]))
+        curves = (curves - curves[0]) / (curves[-1] - curves[0])
+        xyz = relative_xyz(self.data, change(_nodes(curves, len(self.xyz))).clip(0, 1))
+        return replace(self, curves=curves).with_colours(xyz, falling=bool(xyz[-1, 1] < xyz[1, 1]))
+
 
 def sample_profile(data: bytes) -> SampledProfile:
     """Return the colorimetric colours of a profile that lcms2 can read."""
     size = int(np.clip(describe_profile(data)["grid"] or 0, _FEWEST_NODES, _MOST_NODES))
-    places = np.linspace(0, 1, size)
-    if own := table_curves(data):
+    contents = split_profile(data, "profile")[1]
+    if own := input_curves(contents.get("A2B1") or contents.get("A2B0", b"")):
         curves = np.column_stack([np.interp(_CODES, np.linspace(0, 1, len(c)), c) for c in own])
-        axes, source = (
-            [places] * 3,
-            _with_each_curve(data, lambda c: np.linspace(0, 1, len(c[0]))[:, None]),
-        )
     else:
         lightness = transform(np.column_stack([_CODES] * 3), data, LAB, "relative")[:, 0]
         curve = np.cumsum(np.abs(np.diff(lightness, prepend=lightness[0]))) + 30 * _CODES**0.7
-        curves = np.column_stack([curve / curve[-1]] * 3)
-        axes, source = [np.interp(places, curves[:, 0], _CODES)] * 3, data
-    nodes = np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1, dtype=np.float32)
-    return SampledProfile(data, curves, lab_to_xyz(transform(nodes, source, LAB, "relative")))
+        curves = np.column_stack([curve] * 3)
+    curves = np.maximum.accumulate(curves) + 1e-9 * _CODES[:, None]
+    curves = (curves - curves[0]) / (curves[-1] - curves[0])
+    return SampledProfile(
+        data, curves, relative_xyz(data, _nodes(curves, size)).reshape(size, size, size, 3)
+    )
+
+
+def relative_xyz(data: bytes, rgb: Array) -> Array:
+    """Return the colours that a profile gives (..., 3) device values, relative to its white."""
+    return lab_to_xyz(transform(rgb.astype(np.float32), data, LAB, "relative"))
+
+
+def _nodes(curves: Array, size: int) -> Array:
+    """The (size³, 3) device values of a grid. Where a curve levels off, its last node is there."""
+    places = np.linspace(1e-6, 1 - 1e-6, size)
+    axes = [np.interp(places, curve, _CODES) for curve in curves.T]
+    return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
 
 
 def to_absolute(data: bytes) -> Array:
@@ -63,28 +86,6 @@ def to_absolute(data: bytes) -> Array:
     return factors
 
 
-def table_curves(data: bytes) -> list[Array] | None:
-    """Return the sampled curves before a profile's colorimetric table, if it has such."""
-    contents = split_profile(data, "profile")[1]
-    return (
-        None
-        if "D2B1" in contents
-        else input_curves(contents.get("A2B1") or contents.get("A2B0", b""))
-    )
-
-
-def with_curves_before(data: bytes, change: Callable[[Array], Array]) -> bytes:
-    """Return a profile with `table_curves` that first changes (n, 3) device values, each alone."""
-
-    def composed(curves: list[Array]) -> Array:
-        codes = np.linspace(0, 1, len(curves[0]))
-        changed = change(np.column_stack([codes] * 3))
-        pairs = zip(changed.T, curves, strict=True)
-        return np.column_stack([np.interp(v, np.linspace(0, 1, len(c)), c) for v, c in pairs])
-
-    return _with_each_curve(data, composed)
-
-
 def relabelled(data: bytes, description: str, metadata: Mapping[str, str]) -> bytes:
     """Return a profile with another description and other metadata."""
     header, contents = split_profile(data, "profile")
@@ -92,17 +93,3 @@ def relabelled(data: bytes, description: str, metadata: Mapping[str, str]) -> by
     return join_profile(
         header, contents | {"desc": name(description), "meta": tags.dictionary(metadata)}
     )
-
-
-def _with_each_curve(data: bytes, new: Callable[[list[Array]], Array]) -> bytes:
-    """Put (entries, 3 or 1) curves in the place of every table's own."""
-    header, contents = split_profile(data, "profile")
-    for name in ("A2B0", "A2B1", "A2B2"):
-        if own := input_curves(contents.get(name, b"")):
-            table, curves = bytearray(contents[name]), new(own)
-            for channel, (entries, at) in enumerate(curve_places(contents[name])):
-                curve = curves[:, channel % curves.shape[1]]
-                values = np.interp(np.linspace(0, 1, entries), np.linspace(0, 1, len(curve)), curve)
-                table[at : at + 2 * entries] = np.rint(values * 65535).astype(">u2").tobytes()
-            contents[name] = bytes(table)
-    return join_profile(header, contents)

@@ -72,17 +72,8 @@ def target_text(data: bytes, source: str = "profile") -> str | None:
 
 def input_curves(table: bytes) -> list[Array] | None:
     """Return the three sampled curves before a 16-bit table's grid, if it has such curves."""
-    places = curve_places(table)
-    if len(places) == 3 and min(places)[0] > 1:
-        with suppress(ValueError):
-            return [np.frombuffer(table, ">u2", *place) / 65535 for place in places]
-    return None
-
-
-def curve_places(table: bytes) -> list[tuple[int, int]]:
-    """Return how many entries each of those curves has, and where they start."""
     places = []
-    with suppress(struct.error):
+    with suppress(struct.error, ValueError):
         if table[:4] == b"mft2":
             (entries,) = struct.unpack_from(">H", table, 48)
             places = [(entries, 52 + 2 * entries * channel) for channel in range(3)]
@@ -92,7 +83,9 @@ def curve_places(table: bytes) -> list[tuple[int, int]]:
                 (entries,) = struct.unpack_from(">I", table, at + 8)
                 places.append((entries, at + 12))
                 at += 12 + 2 * (entries + entries % 2)
-    return places
+        if len(places) == 3 and min(places)[0] > 1:
+            return [np.frombuffer(table, ">u2", *place) / 65535 for place in places]
+    return None
 
 
 @contextmanager

@@ -7,6 +7,7 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.grid import WAVELENGTHS
+from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 
 Kind: TypeAlias = Literal["film", "print", "unknown"]
 Origin: TypeAlias = Literal["measured spectra", "status densities", "data sheet", "samples"]
@@ -74,6 +75,16 @@ class Medium:
         amounts = np.zeros((count, self.dyes.shape[1]))
         amounts[:, :MAIN_DYES] = 0.9 * (0.65 * draws[:, :MAIN_DYES] + 0.35 * draws[:, -1:]) ** 2
         return self.spectra(amounts)
+
+
+def usual_black(medium: Medium) -> Array:
+    """Return the XYZ under D50 of a medium's darkest sample, or else of all its dyes in full."""
+    spectra = medium.samples
+    if spectra is None:
+        spectra = medium.spectra(1.0 * (np.arange(medium.dyes.shape[1]) < MAIN_DYES)[None])
+    xyz = STANDARD_VIEWING.xyz(spectra)
+    black: Array = xyz[xyz.max(axis=1).argmin()]
+    return black
 
 
 def varied(medium: Medium, seed: int) -> Medium:

@@ -5,24 +5,22 @@ Both are changes of colour alone, so each picture simply gets a profile of its o
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
 from profilemaker import labels
 from profilemaker.aliases import Array
-from profilemaker.colorimetry.lab import D50, lab_to_xyz
+from profilemaker.colorimetry.lab import D50
 from profilemaker.colour_models.negative.greys import FilmGreys
 from profilemaker.errors import Notice
 from profilemaker.icc.editing import (
     SampledProfile,
     relabelled,
+    relative_xyz,
     sample_profile,
-    table_curves,
     to_absolute,
-    with_curves_before,
 )
-from profilemaker.icc.engine import LAB, transform
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.fading.guess import Guess, guess_fading, tones_of
 from profilemaker.media.fading.layers import DyeLayers, Fading
@@ -99,11 +97,11 @@ class Retoucher:
         is_bare = glance.is_burnt_out
         if has_measured_white(self.profile):
             is_bare = is_bare | (
-                self._relative(glance.rgb)[..., 1] * self._to_medium[1] > _BARE_LIGHT
+                relative_xyz(self.profile, glance.rgb)[..., 1] * self._to_medium[1] > _BARE_LIGHT
             )
         if len(cells := glance.picture(is_bare)) < _FEWEST_CELLS:
             return Survey(source, None)
-        xyz, tones = self._relative(cells), None
+        xyz, tones = relative_xyz(self.profile, cells), None
         if self._guesses:
             tones = tones_of(self._split(xyz).amounts)
             if np.ptp(tones, axis=0).mean() < _LEAST_RANGE:
@@ -128,9 +126,11 @@ class Retoucher:
 
     def _changed(self, retouch: Retouch) -> bytes:
         if greys := self.greys:
-            data = with_curves_before(
-                self._table, lambda rgb: greys.as_normal(rgb, retouch.stops or 0)
+            changes = (
+                partial(each, stops=retouch.stops or 0)
+                for each in (greys.as_normal, greys.as_normal_greys)
             )
+            data = self._sampled.of_changed_values(*changes)
         else:
             xyz = self._sampled.xyz.reshape(-1, 3)
             if retouch.fading:
@@ -173,9 +173,6 @@ class Retoucher:
     def _guesses(self) -> bool:
         return self.layers is not None and self.measured is None
 
-    def _relative(self, rgb: Array) -> Array:
-        return lab_to_xyz(transform(rgb.astype(np.float32), self.profile, LAB, "relative"))
-
     def _split(self, relative: Array) -> Inversion:
         assert self.layers is not None
         return self.layers.split((relative * self._to_medium).astype(np.float32))
@@ -195,12 +192,6 @@ class Retoucher:
     @cached_property
     def _nodes(self) -> Inversion:
         return self._split(self._sampled.xyz.reshape(-1, 3))
-
-    @cached_property
-    def _table(self) -> bytes:
-        if table_curves(self.profile):
-            return self.profile
-        return self._sampled.with_colours(self._sampled.xyz, falling=True)
 
 
 def has_measured_white(profile: bytes) -> bool:

@@ -19,6 +19,7 @@ from profilemaker.colour_models.gaussian_process import Field, Process, Sites, l
 from profilemaker.colour_models.negative.film import ExtendedFilm, Film, extend
 from profilemaker.colour_models.negative.fitting import FilmFit
 from profilemaker.colour_models.negative.frames import Frames
+from profilemaker.colour_models.negative.greys import EXPOSURES, FilmGreys
 
 # Distances between the process's sites: for a unit of `to_uniform`, and for a stop.
 _PER_UNIT, _PER_STOP = 1 / 70, 0.2
@@ -71,11 +72,11 @@ class NegativeCalibration:
         exposures = luminance[:, None] + self.film.flare
         return self._extended.scan(exposures * 2 ** (stops + self.origin))
 
-    def characteristic(self, exposures: Array, stops: float) -> Array:
-        """Return the (n, 3) densities where all three layers had the same light."""
-        light = np.outer(exposures, np.ones(3)) * 2 ** (stops + self.origin)
-        density: Array = -np.log10(self._extended.scan(light).clip(1e-30))
-        return density
+    def film_greys(self, stops: float, gains: Array) -> FilmGreys:
+        """Return the curves for frames with this exposure that scan at `gains` times the chart."""
+        light = np.outer(EXPOSURES, np.ones(3)) * 2 ** (stops + self.origin)
+        density = -np.log10(gains * self._extended.scan(light).clip(1e-30))
+        return FilmGreys(density, self.film.leak * gains[:, None] / gains, self.film.unmixing)
 
     def patches(self, frame: int, stops: float) -> Array:
         """Return the device values that a frame's patches would have had at another exposure."""

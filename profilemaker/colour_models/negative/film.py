@@ -41,6 +41,12 @@ def tail(values: Array, knee: Array | float) -> Array:
     return np.where(values > knee, values, knee**2 / (2 * knee - np.minimum(values, knee)))
 
 
+def own_band(rgb: Array, leak: Array) -> Array:
+    """Return device values less the light that leaks into each channel from the others' bands."""
+    values = np.maximum(rgb, _LEAST_VALUE)
+    return values * tail(1 - values @ leak.mT / values, _LEAST_SHARE)
+
+
 @dataclass(frozen=True, eq=False)
 class Film:
     """One stock, developed and scanned one way. Leading axes, if any, hold several at once.
@@ -61,9 +67,7 @@ class Film:
 
     def exposures(self, rgb: Array) -> Array:
         """Return the light that reached each layer, flare and all. It is 0 at the film base."""
-        values = np.maximum(rgb, _LEAST_VALUE)
-        own_band = values * tail(1 - values @ self.leak.mT / values, _LEAST_SHARE)
-        dyes = (-np.log10(own_band) - self.base) @ self.unmixing.mT
+        dyes = (-np.log10(own_band(rgb, self.leak)) - self.base) @ self.unmixing.mT
         return self._inverse_curves(dyes / self.contrast)
 
     def xyz(self, exposures: Array) -> Array:

@@ -14,7 +14,6 @@ from profilemaker.colour_models.evidence import TargetEvidence, clipping_notice,
 from profilemaker.colour_models.interface import NEGATIVE, Basis, ProfileSpec
 from profilemaker.colour_models.negative.calibration import NegativeCalibration
 from profilemaker.colour_models.negative.film import densities
-from profilemaker.colour_models.negative.greys import EXPOSURES, FilmGreys
 from profilemaker.colour_models.negative.rendering import (
     SHOULDER_STOPS,
     Rendering,
@@ -121,9 +120,7 @@ class NegativeModel:
             target_medium_reason="its light patches are dark",
             gamma=self.gamma,
             negative=result,
-            film_greys=FilmGreys.of(
-                self.calibration.characteristic(EXPOSURES, self._stops) - np.log10(self.gains)
-            ),
+            film_greys=self.calibration.film_greys(self._stops, self.gains),
         )
 
     def evidence(self, viewing: Viewing) -> TargetEvidence:

@@ -15,7 +15,7 @@ from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING, Viewing
 from profilemaker.media.inversion import Inversion, invert
 from profilemaker.media.library import builtin_medium, catalogue
-from profilemaker.media.medium import MAIN_DYES, Medium
+from profilemaker.media.medium import MAIN_DYES, Medium, usual_black
 
 # A dye is raised from no less than this share. Film grain alone, 0.01 in density, then shows.
 LEAST_SHARE = 0.15
@@ -118,9 +118,7 @@ def dye_layers(medium: Medium, white: Array | None = None, black: Array | None =
     """Separate a medium's dyes, between the XYZ under D50 of its own white and black if known."""
     dyes = medium.dyes[:, :MAIN_DYES]
     if black is None:
-        black = STANDARD_VIEWING.xyz(medium.floor + medium.base * np.exp(-dyes.sum(axis=1)))
-        if medium.samples is not None:  # a box round the samples has a darker corner than any
-            black = min(STANDARD_VIEWING.xyz(medium.samples), key=np.max)
+        black = usual_black(medium)
     if white is None:
         white = STANDARD_VIEWING.xyz(medium.white)
     floor = min(medium.floor, 0.9 * max(float(black.min()), 0))

@@ -21,7 +21,7 @@ _MISFIT = {BLACK: 0.15, WHITE: 0.15, GREY: 0.5}
 _LOSS, _GROWTH, _OTHER_BLACK = 0.5, 0.01, 0.03
 _USUAL_STAIN, _STAIN = np.array([0.0, 0.005, 0.025]), np.array([0.006, 0.008, 0.02])
 # Light bends each dye's line about in proportion to its loss.
-_BEND_PER_LOSS, _OWN_BEND, _BACKWARD_BEND = 3.0, 0.15, 0.3
+_BEND_PER_LOSS, _OWN_BEND, _BACKWARD_BEND = 5.0, 0.08, 0.3
 _UNKNOWNS, _STEP = 12, 1e-4
 
 # In L*a*b*: a black this near to new film's has not faded, and noise above this is hard to miss.

@@ -9,12 +9,11 @@ import numpy as np
 
 from profilemaker import labels
 from profilemaker.aliases import Array, SampleInput, StrPath
-from profilemaker.colorimetry.lab import lab_to_xyz
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.colour_models.known_dyes import KnownDyes, dyes_from_text
 from profilemaker.colour_models.negative.greys import FilmGreys, greys_from_text
 from profilemaker.errors import InputError, Notice, UsageError
-from profilemaker.icc.engine import LAB, transform
+from profilemaker.icc.editing import relative_xyz
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.fading.layers import DyeLayers
 from profilemaker.media.fading.samples import Measurement, measure_fading
@@ -53,8 +52,8 @@ def with_retoucher(
     is_metered = isinstance(scene_exposure, str) and scene_exposure.strip().lower() == AUTO
     stops = None if is_metered or scene_exposure is None else _stops(scene_exposure)
     facts = describe_profile(profile, name)
-    lightness = transform(np.array([[0.1] * 3, [0.9] * 3]), profile, LAB, "relative")[:, 0]
-    if lightness[1] < lightness[0]:
+    of_low, of_high = relative_xyz(profile, np.array([[0.1] * 3, [0.9] * 3]))[:, 1]
+    if of_high < of_low:
         if restoring:
             raise UsageError(
                 f"{restoring} restores slides and prints, but {name} is for colour negatives. "
@@ -117,7 +116,7 @@ def _measured(
     corrections: Corrections | None,
 ) -> Measurement:
     def colours(rgb: Array) -> Array:
-        return lab_to_xyz(transform(rgb, profile, LAB, "relative")) * medium_scale(profile, layers)
+        return relative_xyz(profile, rgb) * medium_scale(profile, layers)
 
     samples = load_samples(given, corrections)
     return measure_fading(layers, samples, colours, dyes.black_colours(layers, colours))
