@@ -18,9 +18,9 @@ from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.lab import D50, XYZ_TO_SRGB
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.media.inversion import invert
-from profilemaker.media.library import builtin_medium
+from profilemaker.media.library import builtin_medium, medium_from_bands
 from profilemaker.media.medium import Medium
-from sample_targets.simulate import LAYOUT, it8_amounts
+from sample_targets.simulate import BANDS_NM, LAYOUT, MEDIA, it8_amounts
 
 Loss = Callable[[Array], Array]  # from new dye amounts, which are 1 at black, to faded ones
 _BLUE_STAIN = np.exp(-(WAVELENGTHS - 440) / 70).clip(max=1.6)  # density, 1 at 440 nm
@@ -101,6 +101,13 @@ def stock(data: Path, sheet: str, name: str, sensitivities: Array) -> Stock:
     black = STANDARD_VIEWING.xyz(like.spectra(np.ones((1, 3))))
     full = invert(medium, STANDARD_VIEWING.weights, black, bounds=(0, 2)).amounts
     return Stock(replace(medium, dyes=medium.dyes * full), sensitivities, name)
+
+
+def drawn_stock() -> Stock:
+    """Return the sample slide's film and a scanner, which need no data."""
+    bands = np.exp(-0.5 * ((WAVELENGTHS[:, None] - BANDS_NM[:, 0]) / BANDS_NM[:, 1]) ** 2)
+    medium = medium_from_bands("ektachrome", MEDIA["ektachrome"])
+    return Stock(medium, bands / bands.sum(axis=0), "ektachrome")
 
 
 def photographs(data: Path) -> list[Array]:

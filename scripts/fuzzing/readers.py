@@ -8,6 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from profilemaker.charts.cht import read_cht
+from profilemaker.colour_models.known_dyes import dyes_from_text
+from profilemaker.colour_models.negative.greys import greys_from_text
 from profilemaker.errors import InputError
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.strips import open_pages
@@ -79,10 +81,20 @@ def scanner(path: Path) -> None:
     scanner_text(read_scanner(path))
 
 
+def dyes_record(path: Path) -> None:
+    dyes_from_text(path.read_text("latin-1"), "input").layers()
+
+
+def curves_record(path: Path) -> None:
+    greys = greys_from_text(path.read_text("latin-1"), "input")
+    assert np.isfinite(greys.as_normal(np.full((1, 3), 0.2), 1)).all()
+
+
 # An input's first byte is an index into this. Add to the end, so that a corpus stays valid.
 READERS: tuple[Callable[[Path], None], ...] = (
     *(table, anything, image, chart),
     *(profile, template, medium, scanner),
+    *(dyes_record, curves_record),
 )
 
 

@@ -16,10 +16,13 @@ from PIL import Image
 from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.lab import D50, xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
+from profilemaker.colour_models.known_dyes import KnownDyes, dyes_text
+from profilemaker.colour_models.negative.greys import EXPOSURES, FilmGreys, greys_text
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ColourTable, ProfileText, encode_profile
 from profilemaker.icc.spaces import space_profile
 from profilemaker.icc.templates import load_template
+from profilemaker.media.library import builtin_medium
 from scripts.fuzzing import readers
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -47,6 +50,8 @@ _CXF = """<?xml version="1.0"?><CxF><Resources><ObjectCollection><Object Name="A
 def seeds() -> Iterator[bytes]:
     """Yield inputs that their readers accept, each after the byte that names its reader."""
     medium, scanner = (_small_model(kind) for kind in ("medium", "scanner"))
+    dyes = KnownDyes(builtin_medium("ektachrome"), 0.8 * D50, D50 / 500)
+    greys = FilmGreys(np.log1p(np.outer(EXPOSURES, [9, 8, 7])) / 4, np.zeros((3, 3)), np.eye(3))
     for reader, contents in {
         readers.table: _tables(),
         readers.anything: [*_tables(), medium],
@@ -56,6 +61,8 @@ def seeds() -> Iterator[bytes]:
         readers.template: [path.read_bytes() for path in (ROOT / "icc_templates").glob("*.toml")],
         readers.medium: [medium],
         readers.scanner: [scanner],
+        readers.dyes_record: [dyes_text(dyes).encode()],
+        readers.curves_record: [greys_text(greys).encode()],
     }.items():
         yield from (bytes([readers.READERS.index(reader)]) + content for content in contents)
 

@@ -73,7 +73,7 @@ def measure_fading(
         warnings += _doubts(name, sample, lab[name], new_white, colours)
     if BLACK in lab:
         lab[BLACK] = xyz_to_lab(of_black(samples[BLACK].rgb[None]))[0]
-    if BLACK in lab and _has_not_faded(lab[BLACK], new_black):
+    if BLACK in lab and _has_not_faded(lab[BLACK], new_black, GREY in lab):
         lab[BLACK] = new_black
         warnings.append(
             Notice(
@@ -154,8 +154,9 @@ def _fit(
     return fading_at(best), others, {k: float(np.linalg.norm(v)) for k, v in misses(best).items()}
 
 
-def _has_not_faded(black: Array, new: Array) -> bool:
-    return bool(black[0] < new[0] or np.linalg.norm(black - new) < _SAME_BLACK)
+def _has_not_faded(black: Array, new: Array, has_grey: bool) -> bool:
+    """Light can fade the middle tones far, and hardly touch the black. A grey shows that."""
+    return bool(black[0] < new[0] or (not has_grey and np.linalg.norm(black - new) < _SAME_BLACK))
 
 
 def _clipped(sample: Sample) -> Array:
