@@ -13,7 +13,9 @@ _CELLS = 128  # on the long side: each averages out grain, and highlights still 
 # A side is flat if this share of it is within this much of one device value.
 _FLAT_SHARE, _TOLERANCE = 0.75, 0.02
 _DARKER = 0.7  # a mount that shows on one side only reads under this share of the picture's black
-_LAYERS = 3  # such as the scanner's bed, the mount, and the film's edge
+_LAYERS = 4  # such as the scanner's bed, the mount, the film's edge, and a bar between frames
+# What is opaque is within this factor of its darkest cell, and so many times darker than any film.
+_SAME_DARK, _GAP, _FILM_QUANTILE = 1.3, 2.0, 0.01
 _BLURRED_EDGE = 2  # cells
 
 
@@ -29,10 +31,21 @@ class Glance:
         """Return the (n, 3) cells inside any mount, holder or border, and clear of those marked."""
         outside = not_picture
         for _ in range(_LAYERS):
-            if not (found := self._surround(outside)).any():
+            found = self._surround(outside)
+            if not (found := found if found.any() else self._opaque(outside)).any():
                 break
             outside = outside | _widened(found, 1)
         return self.rgb[~_widened(outside, _BLURRED_EDGE - 1)]
+
+    def _opaque(self, outside: Mask) -> Mask:
+        """A mount's rounded corner, a sliver of it, or a holder's bar: each reaches the edge."""
+        level = self.rgb.mean(axis=-1)
+        at_edge = _widened(np.pad(outside, 1, constant_values=True), 1)[1:-1, 1:-1] & ~outside
+        darkest = level[at_edge].min(initial=1) + 0.5 / 255
+        found: Mask = (level < _SAME_DARK * darkest) & ~outside
+        rest = level[~_widened(found, 1) & ~outside]
+        is_apart = len(rest) > found.sum() and _GAP * darkest < np.quantile(rest, _FILM_QUANTILE)
+        return found if is_apart else np.zeros_like(found)
 
     def _surround(self, outside: Mask) -> Mask:
         """A surround is flat along a side, and is the same on the far side or far the darkest."""

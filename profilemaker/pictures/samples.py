@@ -32,13 +32,19 @@ def load_samples(
         if is_typed(each)
     }
     is_deep = any(scales == [65535] for _, scales in typed.values())
+    is_percent = any(scales[0] == 100 and (v != v.round()).any() for v, scales in typed.values())
     samples = {}
     for name, each in given.items():
         if name not in typed:
             samples[name] = _scanned(name, each, corrections)
             continue
         values, scales = typed[name]
-        if len(scales) > 1 and (values == values.round()).all() and values.max() > 1:
+        if (
+            len(scales) > 1
+            and not is_percent
+            and (values == values.round()).all()
+            and values.max() > 1
+        ):
             scales = [65535 if is_deep else 255]  # as an editor's eyedropper shows them
         source = f"{','.join(f'{value:g}' for value in values)} (taken as out of {scales[0]})"
         samples[name] = Sample(source, values / scales[0], values[None] / scales[0])

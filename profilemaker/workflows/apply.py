@@ -396,4 +396,5 @@ def _result(job: Job, treatment: Treatment, status: Literal["written", "skipped"
     result = AppliedImage(job.image, job.output, status)
     if (own := treatment.retouch) is None:
         return result
+    result = replace(result, warnings=treatment.warnings + own.warnings)
     return replace(result, fading=own.found, scene_exposure=own.stops, notes=own.notes)

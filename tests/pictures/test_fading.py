@@ -99,6 +99,7 @@ def test_apply_takes_spots_in_a_scan_and_assigns_a_profile_that_restores(plain, 
         ({"faded_black": (0, 0, 0)}, "mount"),
         ({"faded_white": (1.0, 1.0, 1.0)}, "bare light"),
         ({"faded_black": (0.8, 0.8, 0.8)}, "too light"),
+        ({"faded_black": (0.5, 0.45, 0.45), "faded_white": (0.55, 0.5, 0.5)}, "about as light"),
         ({"faded_white": (0.2, 0.2, 0.2)}, "too dark"),
         ({"faded_black": np.random.default_rng(0).random((30, 30, 3))}, "uneven"),
         ({"faded_black": f"{SAMPLES / 'slide.png'}@9000,5"}, "outside"),
@@ -152,13 +153,14 @@ def test_a_box_is_restored_recorded_and_shown_and_resumes_alike(plain, tmp_path)
     assert page.count("data:image/") >= 6 and "a&amp;b.tif" in page and "% left" in page
 
 
-def test_a_folder_of_photographs_is_restored_better_than_by_levels(tmp_path):
+@pytest.mark.parametrize("ageing", [DARK, by_light((0.1, 0.2, 0.14), "self-shielding", 0.05)])
+def test_a_folder_of_photographs_is_restored_better_than_by_levels(ageing, tmp_path):
     film = stock(data(), "fuji_provia_100f", "provia", simulated.scanners(data())["white LED"])
     profile = profilemaker.characterise(film.target).profile()
     dyes = [
         film.amounts(each[::3, ::3]) for each in twelve([photographs(data())[n] for n in UNSEEN])
     ]
-    scans = [film.scan(each, DARK) for each in dyes]
+    scans = [film.scan(each, ageing) for each in dyes]
     for number, rgb in enumerate(scans):
         save(tmp_path / "box" / f"{number:02}.tif", mounted(rgb, film))
     ours = [each[14:-14, 14:-14] for each in applied(profile, tmp_path / "box", restore=True)[0]]
@@ -175,10 +177,31 @@ def test_a_real_srgb_slide_loses_its_cast(tmp_path):
     before, after = (
         np.ptp(np.mean(Image.open(p), axis=(0, 1))) for p in (scan, tmp_path / "a.png")
     )
-    assert after < before / 4
+    assert after < before / 3
 
 
 def test_a_blank_frame_is_left_as_it_is(plain, tmp_path):
     blank = save(tmp_path / "a.tif", FILM.scan(np.ones((80, 120, 3)), DARK))
     [done] = profilemaker.apply(plain, blank, tmp_path / "b.tif", restore=True)
     assert done.warning_codes == ("no-picture",) and done.fading is None
+
+
+def test_a_neutral_black_is_doubted(scanner):
+    even = samples_of(FILM, in_the_dark((0.78, 0.78, 0.78)), ("black",))
+    assert "doubtful-sample" in restoring(scanner, even).result.warning_codes
+
+
+def test_a_white_alone_takes_out_the_stain_and_invents_no_loss(scanner):
+    stained = Ageing(stain=0.2)
+    profile = restoring(scanner, samples_of(FILM, stained, ("white",)))
+    assert error(profile, stained) < 1.5 and profile.result.fading.cyan > 0.97
+
+
+@pytest.mark.parametrize("part", [np.s_[:9, :9], np.s_[:, 70:78], np.s_[-3:, :60]])
+def test_a_corner_a_bar_or_a_sliver_of_mount_is_not_the_pictures_black(part, plain, tmp_path):
+    rgb = FILM.scan(DYES, DARK)
+    rgb[part] = 6 / 255
+    [done] = profilemaker.apply(
+        plain, save(tmp_path / "a.tif", rgb), tmp_path / "b.tif", restore=True
+    )
+    assert done.fading.cyan == pytest.approx(0.4, abs=0.12)

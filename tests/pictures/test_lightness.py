@@ -19,7 +19,8 @@ def test_a_real_roll_is_evened_whatever_lies_round_its_frames(tmp_path):
     for number, frame in enumerate(frames):
         strip, patches = film_strip(frame.rgb, negatives.BASES["portra400"])
         save(tmp_path / "roll" / f"{number}.tif", strip)
-    save(tmp_path / "roll" / "cropped.tif", strip[58:282, 38:362])
+    alone = strip[58:282, 38:362]
+    save(tmp_path / "roll" / "barred.tif", np.hstack([alone, np.full((224, 20, 3), 0.005), alone]))
     (normal, *others, _), results = applied(profile, tmp_path / "roll", scene_exposure="auto")
     assert max(delta_e_2000(each, normal)[patches].mean() for each in others) < 4
     assert results[-1].scene_exposure == pytest.approx(results[-2].scene_exposure, abs=0.1)

@@ -12,7 +12,7 @@ from functools import cache
 import numpy as np
 
 from profilemaker.aliases import Array, Indices
-from profilemaker.media.fading.layers import DyeLayers, Fading
+from profilemaker.media.fading.layers import DyeLayers, Fading, bent
 
 _END_SHARE = 0.01  # of a picture: its lightest parts, and its darkest
 
@@ -37,6 +37,10 @@ _STAINS = (
     (0.6, np.array([0.0, 0.02, 0.07]), np.array([0.015, 0.02, 0.05]), 0.02),
     (0.4, np.array([0.15, 0.2, 0.15]), np.array([0.15, 0.15, 0.15]), 0.25),
 )
+# Some have faded by light, which bends each dye's line in proportion to its loss.
+_BY_LIGHT, _BEND_PER_LOSS = 0.1, 4.0
+_LOST_TO_LIGHT = np.arange(0.04, 0.42, 0.04)  # of a dye at black
+_BLACK = 2.7  # about a slide's density
 _ODDS_OF_FADING = 0.5  # a wrong yes spoils a picture, and a wrong no only leaves it as it was
 _USUAL_DISTANCE = 9.0  # squared, of a picture's tones from its group's: one for each figure
 _MOST_SEEDS, _ROUNDS = 8, 3
@@ -78,7 +82,10 @@ def guess_fading(tones: Sequence[Array], layers: DyeLayers) -> list[Guess]:
     faded_others = is_faded.sum() - np.bincount(groups, is_faded)[groups]
     odds = (faded_others + _ODDS_OF_FADING) / (len(tones) - counts - faded_others + 1)
     # Rounded, so that the last digits cannot make a finished picture look unfinished.
-    fadings = [Fading(each.left.round(3), (each.stain / scale).round(4)) for each in verdicts]
+    fadings = [
+        Fading(each.left.round(3), (each.stain / scale).round(4), each.bend.round(2))
+        for each in verdicts
+    ]
     return [
         Guess(fading if verdict.log_odds + np.log(prior) > 0 else None, int(count))
         for fading, verdict, prior, count in zip(fadings, verdicts, odds, counts, strict=True)
@@ -91,6 +98,7 @@ class _Verdict:
     log_odds: float  # how much likelier they are if faded
     left: Array
     stain: Array  # in density
+    bend: Array
 
     @property
     def likeliest_left(self) -> Array:
@@ -150,16 +158,16 @@ def _judge(tones: Array, count: float) -> _Verdict:
     """Weigh every fading on a grid of shares, and none, for the mean tones of so many pictures."""
     usual, spreads = _USUAL @ _AXES, _covariances(1, 1 / count)
     unfaded = _log_density(tones - usual, spreads)[0][0]
-    shares, prior = _shares()
+    shares, bends, prior = _fadings()
     logs, stains = [], []
     for probability, mean, own, shared in _STAINS:
         # The stain is added to every tone alike, so it is one more way in which they vary.
         to_tones = np.tile(np.eye(3), 3)
         effect = (np.diag(own**2) + shared**2) @ to_tones
-        departures = (tones - mean) / shares[:, None] - usual
+        new, stretch = _unbent((tones - mean) / shares[:, None], bends)
         widened = [(share, each + to_tones.T @ effect) for share, each in spreads]
-        fit, slopes = _log_density(departures, widened)
-        logs.append(fit - 3 * np.log(shares).sum(axis=1) + prior + np.log(probability))
+        fit, slopes = _log_density(new - usual, widened)
+        logs.append(fit + stretch - 3 * np.log(shares).sum(axis=1) + prior + np.log(probability))
         stains.append(mean + shares * (slopes @ effect.T))
     faded = float(np.logaddexp.reduce(np.ravel(logs)))
     weights = np.exp(np.array(logs) - faded)
@@ -168,7 +176,18 @@ def _judge(tones: Array, count: float) -> _Verdict:
         float(faded - unfaded),
         np.exp(weights.sum(axis=0) @ np.log(shares)),
         np.einsum("kn,knd->d", weights, np.array(stains)),
+        weights.sum(axis=0) @ bends,
     )
+
+
+def _unbent(tones: Array, bends: Array) -> tuple[Array, Array]:
+    """Undo (n, 3) bends in (n, 3, 3) tones. Also return the log of how far that stretches them."""
+    new, stretch, rows = tones.copy(), np.zeros(len(tones)), bends.any(axis=1)
+    within = (tones[rows] / _BLACK).clip(0, 1)
+    here, beside = (bent(within + step, -bends[rows, None]) for step in (0, 0.1))
+    new[rows] += _BLACK * (here - within)
+    stretch[rows] = np.log((beside - here) / 0.1).sum(axis=(1, 2))
+    return new, stretch
 
 
 def _covariances(of_box: float, of_picture: float) -> list[tuple[float, Array]]:
@@ -205,12 +224,19 @@ def _log_density(departures: Array, kinds: list[tuple[float, Array]]) -> tuple[A
 
 
 @cache
-def _shares() -> tuple[Array, Array]:
-    """Return the (n, 3) shares that fading may leave, and the log of each one's probability."""
+def _fadings() -> tuple[Array, Array, Array]:
+    """Return the (n, 3) shares and bends of fadings, and the log of each one's probability."""
     shares = np.stack(np.meshgrid(*[_SHARES] * 3), axis=-1).reshape(-1, 3)
     losses = -np.log(shares)
     gaps = losses - losses.min(axis=1, keepdims=True)
     prior = -losses.min(axis=1) / _BEST_KEPT - np.sum((gaps / _GAP) ** 2, axis=1) / 2
     prior += np.log(_CYAN_ODDS) * (gaps.argmax(axis=1) == 0)
     kept = (gaps.max(axis=1) > _LEAST_GAP) & (prior > -9)
-    return shares[kept], prior[kept] - np.logaddexp.reduce(prior[kept])
+    dark = prior[kept] - np.logaddexp.reduce(prior[kept]) + np.log(1 - _BY_LIGHT)
+    lost = np.stack(np.meshgrid(*[_LOST_TO_LIGHT] * 3), axis=-1).reshape(-1, 3)
+    lost = lost[np.ptp(lost, axis=1) > _LOST_TO_LIGHT[0] * 1.5]  # an even loss looks like exposure
+    return (
+        np.vstack([shares[kept], 1 - lost]),
+        np.vstack([0 * shares[kept], _BEND_PER_LOSS * lost]),
+        np.append(dark, np.full(len(lost), np.log(_BY_LIGHT / len(lost)))),
+    )

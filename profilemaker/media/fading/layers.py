@@ -38,12 +38,12 @@ class Fading:
 
     def faded(self, amounts: Array) -> Array:
         """Return what (..., 3) new amounts have become."""
-        return self.stain + self.left * _bent(amounts, self.bend)
+        return self.stain + self.left * bent(amounts, self.bend)
 
     def restored(self, amounts: Array) -> Array:
         """Return what (..., 3) faded amounts were. Beyond white and black they are only shifted."""
         within = (amounts - self.stain).clip(0, self.left)
-        new = _bent(within / self.left, -self.bend)
+        new = bent(within / self.left, -self.bend)
         # What noise forbids is borrowed from the other dyes, so that greys still come out grey.
         trust = np.minimum(self.left / self.least, 1)
         grey = np.average(new, axis=-1, weights=trust**4, keepdims=True)
@@ -51,14 +51,14 @@ class Fading:
         return restored
 
 
-def _bent(amounts: Array, bend: Array) -> Array:
+def bent(amounts: Array, bend: Array) -> Array:
     """Bend 0 to 1 as light does: e^density − 1 shrinks by one factor. A negative bend undoes it."""
     whole, factor = np.expm1(_SHIELDING), np.exp(-np.abs(bend))
     at_black = np.log1p(whole * factor)
     lost = np.log1p(np.expm1(_SHIELDING * amounts) * factor) / at_black
     regained = np.log1p(np.expm1(at_black * amounts) / factor) / _SHIELDING
-    bent: Array = np.where(bend >= 0, lost, regained)
-    return bent
+    curve: Array = np.where(bend >= 0, lost, regained)
+    return curve
 
 
 @dataclass(frozen=True, eq=False)

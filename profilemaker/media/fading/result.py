@@ -45,6 +45,8 @@ class FadingResult:
     limited: tuple[str, ...] = ()
 
     def __str__(self) -> str:
+        if self.found_from == ("white",):
+            return f"{_stain_text(np.array(self.stain))}; only a black can show a loss of dye"
         shares = sorted(zip((self.cyan, self.magenta, self.yellow), DYE_NAMES, strict=True))
         lost = [f"{name} {100 * share:.0f} %" for share, name in shares if share < _WHOLE]
         parts = [f"{_listed(lost)} left" if lost else "no loss of dye"]

@@ -28,6 +28,8 @@ _UNKNOWNS, _STEP = 12, 1e-4
 _SAME_BLACK, _NOISY = 1.0, 6.0
 _LIGHTEST_BLACK, _DARKEST_WHITE, _USEFUL_GREYS = 65.0, 45.0, (15.0, 88.0)  # L*
 _BARE_LIGHT, _LIGHTER_BASE = 98.0, 2.0  # L*; and L* above the new medium's own base
+_LEAST_RANGE = 15.0  # L*, from the black to the white
+_EVEN = 0.5  # dyes that differ by under this share of their loss have not lost it by fading
 _NOT_GREY = 2.0  # in L*a*b*: what the fit still misses of it
 _CLIPPED, _CLIPPED_SHARE = 0.002, 0.25  # of full scale from either end; of a sample's pixels
 # Raising a dye may bring its noise to this amount, about 0.06 in density. A third is always raised.
@@ -71,6 +73,12 @@ def measure_fading(
     for name, sample in samples.items():
         _refuse_impossible(name, sample, lab[name], new_white)
         warnings += _doubts(name, sample, lab[name], new_white, colours)
+    if BLACK in lab and WHITE in lab and lab[WHITE][0] - lab[BLACK][0] < _LEAST_RANGE:
+        raise InputError(
+            f"{samples[BLACK].source}: this black is about as light as the white. For "
+            f"--faded-black, give {_WHAT_IT_IS[BLACK]}.",
+            code="bad-sample",
+        )
     if BLACK in lab:
         lab[BLACK] = xyz_to_lab(of_black(samples[BLACK].rgb[None]))[0]
     if BLACK in lab and _has_not_faded(lab[BLACK], new_black, GREY in lab):
@@ -84,6 +92,19 @@ def measure_fading(
             )
         )
     fading, others, misses = _fit(layers, lab)
+    if (
+        BLACK in lab
+        and GREY not in lab
+        and np.ptp(fading.left) < _EVEN * (0.95 - fading.left.max())
+    ):
+        warnings.append(
+            Notice(
+                DOUBTFUL,
+                f"{samples[BLACK].source}: this black is neutral, though dyes seldom fade evenly. "
+                "If it is the slide's mount, the pictures get more contrast and keep their cast. "
+                f"Give {_WHAT_IT_IS[BLACK]}.",
+            )
+        )
     if misses.get(GREY, 0) > _NOT_GREY:
         warnings.append(
             Notice(
@@ -112,7 +133,7 @@ def _fit(
     def fading_at(unknowns: Array) -> Fading:
         left = np.exp(_LOSS * unknowns[:3])
         lost = np.maximum(1 - left, 0)
-        stain = _USUAL_STAIN * lost.max() + _STAIN * unknowns[3:6]
+        stain = _USUAL_STAIN * lost.max() * (BLACK in lab) + _STAIN * unknowns[3:6]
         bend = _BEND_PER_LOSS * unknowns[6] * lost + _OWN_BEND * unknowns[7:10]
         return Fading(left, stain, bend * can_bend)
 
