@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from profilemaker import __version__
+from profilemaker.charts import readings as keywords
 from profilemaker.charts.readings import Readings, scanner_title
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.illuminants import named_viewing
@@ -33,6 +34,9 @@ OPTICS = "PROFILEMAKER_optics"  # JSON; only after --glare or --flat
 DYES = "PROFILEMAKER_dyes"  # JSON; a positive's, for restoring pictures
 FILM_CURVES = "PROFILEMAKER_film_curves"  # JSON; a negative's, for frames at other exposures
 FADING = "PROFILEMAKER_fading"  # in words; only in a profile that restores
+# How the target was scanned: by what, at what depth, into which space, and what its black read.
+SCANNER, SCAN_BITS = "PROFILEMAKER_scanner", "PROFILEMAKER_scan_bits"
+SCAN_SPACE, SCAN_BLACK = "PROFILEMAKER_scan_space", "PROFILEMAKER_scan_black"
 # What a converted picture repeats of its profile, by the name of the property in its XMP.
 IN_XMP = {"Medium": MEDIUM, "Illuminant": ILLUMINANT, "Observer": OBSERVER}
 IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE, "Fading": FADING}
@@ -65,6 +69,8 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         OBSERVER: viewing.observer,
         _SEAL: BLANK_SEAL,
     }
+    if readings:
+        metadata |= _scan_traits(readings, spec.options.stops)
     if basis.derived_from is not None:
         metadata[DERIVED_FROM] = basis.derived_from
     if any(options.stops):
@@ -94,6 +100,16 @@ def profile_text(basis: "Basis", viewing: Viewing, spec: "ProfileSpec") -> Profi
         target_data=_target_data(readings) if readings else None,
         metadata=metadata,
     )
+
+
+def _scan_traits(readings: Readings, stops: Stops) -> dict[str, str]:
+    traits = {
+        SCANNER: scanner_title(*readings.make_and_model),
+        SCAN_BITS: readings.header.get(keywords.SCAN_BITS),
+        SCAN_SPACE: readings.header.get(keywords.SCAN_SPACE),
+        SCAN_BLACK: min(stops) >= 0 and f"{max(readings.rgb.mean(axis=1).min(), 1e-4):.4f}",
+    }
+    return {key: text for key, text in traits.items() if text}
 
 
 def retouched(

@@ -30,6 +30,7 @@ from typing import TYPE_CHECKING
 
 from profilemaker.aliases import Progress
 from profilemaker.assessment.result import assess
+from profilemaker.assessment.verdict import DOUBTS
 from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.colour_models.blend import blend_of
@@ -145,4 +146,6 @@ def _model_from_target(scanner: KnownScanner) -> ScannerModel:
     template = load_template(DEFAULT_PROFILE.template)
     (default,) = make_profiles(scanner, ProfileSpec(None, [STANDARD_VIEWING], template))
     assert default.result.fit and default.result.cross_validated
-    return carried_over(scanner, default.result.fit, default.result.cross_validated)
+    model = carried_over(scanner, default.result.fit, default.result.cross_validated)
+    doubts = (each for each in scanner.warnings if each.code in DOUBTS)
+    return replace(model, warnings=(*doubts, *model.warnings))

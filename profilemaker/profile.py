@@ -87,7 +87,8 @@ class Profile:
 
         Args:
             pixels: An (h, w, 3) array of uint8, uint16 or floats from 0 to 1.
-            to: `srgb`, `adobe-rgb`, `prophoto`, `display-p3` or `ecirgb-v2`.
+            to: `srgb`, `adobe-rgb`, `prophoto`, `display-p3`, `ecirgb-v2`, `linear-srgb` or
+                `linear-prophoto`.
             intent: `relative`, `perceptual`, `saturation` or `absolute`.
             glare: Whether to take out the glare that the profile holds, if any. That needs the
                 whole picture, so give False for a strip.

@@ -10,6 +10,8 @@ import numpy as np
 from profilemaker import labels
 from profilemaker.aliases import Array
 from profilemaker.assessment.drift import PowerLaw, encoding_of, separate_drift
+from profilemaker.assessment.traits import TargetTraits
+from profilemaker.assessment.verdict import Verdict, Word, judge
 from profilemaker.charts.colour_fit import is_negative
 from profilemaker.charts.from_scan import clipping_warning
 from profilemaker.charts.pages import date_of
@@ -87,6 +89,8 @@ class CheckResult(Warned):
         max_error: The limit that was given for each scan's mean ΔE00, as scanned.
         passed: Whether every scan is within that limit; None if there is none.
         failed: The scans of a series that could not be checked. They do not pass.
+        verdict: As a build's. It is `poor` unless they `passed`, and on the scan that the profile
+            was made from, no better than cross-validation finds.
     """
 
     profile: str
@@ -106,6 +110,19 @@ class CheckResult(Warned):
     passed: bool | None = None
     patch_errors: tuple[PatchError, ...] = field(default=(), repr=False)
     failed: tuple[FailedScan, ...] = ()
+    verdict: Word | None = None
+
+
+def verdict_on_check(result: CheckResult) -> Verdict:
+    """Return the verdict on a check. One that the result has already is never raised."""
+    verdict = judge(result.delta_e_2000.mean, result.delta_e_2000.p90, result.warnings)
+    if result.passed is not False:
+        return verdict.at_best(result.verdict)
+    largest = max(each.delta_e_2000.mean for each in result.scans)
+    if largest > (result.max_error or 0):
+        sentence = f"The mean ΔE00 reaches {largest:.2f}, and may be {result.max_error:g} at most."
+        return Verdict("poor", "Over the limit", sentence)
+    return Verdict("poor", "Not passed", "Not every scan could be checked.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -127,6 +144,7 @@ class Trial:
     viewing: Viewing
     is_embedded: bool = False
     intent: str | None = None  # by which `apply` converted the scan
+    tagged_with: bytes | None = None  # the scan's own profile
 
     @property
     def is_converted(self) -> bool:
@@ -204,6 +222,11 @@ def _check_scan(trial: Trial, encoding: Encoding | PowerLaw | None) -> Check:
             _conversion_losses(trial)
             if trial.is_converted
             else filter(None, [clipping_warning(readings)])
+        ),
+        *(
+            ()
+            if trial.is_converted
+            else TargetTraits(profile, source).of_readings(readings, trial.tagged_with)
         ),
         *_other_viewing(source, facts["metadata"], viewing),
         *_other_medium(source, facts["metadata"], readings),

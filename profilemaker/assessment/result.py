@@ -1,12 +1,19 @@
 """Every figure and warning of a new profile, worked out from its bytes as Little CMS reads them."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from profilemaker import labels
 from profilemaker.assessment.glare import GlareResult, glare_figures
-from profilemaker.assessment.verdict import poor_profile
+from profilemaker.assessment.verdict import (
+    Verdict,
+    Word,
+    doubts_first,
+    judge,
+    narrow_target,
+    poor_profile,
+)
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.viewing import Viewing
@@ -57,6 +64,8 @@ class BuildResult(Warned):
         glare: What a sheet showed, if one was given.
         falloff: How much dimmer a blank's dimmest part was, as a share, if one was given.
         fading: What the samples of a faded original showed, if any were given.
+        verdict: `excellent`, `good`, `fair`, `rough` or `poor`; or `doubtful`, if the first warning
+            means that the figures cannot be trusted. None for a loaded profile.
     """
 
     profile: str
@@ -86,6 +95,7 @@ class BuildResult(Warned):
     glare: GlareResult | None = None
     falloff: float | None = None
     fading: FadingResult | None = None
+    verdict: Word | None = None
 
     @property
     def has_gain(self) -> bool:
@@ -119,6 +129,7 @@ def assess(
         *idle_options(spec.options, spec.template),
         *size_warnings(data, description),
         *_glare_not_kept(optics, spec),
+        *(narrow_target(readings.xyz) if readings else ()),
     )
     result = BuildResult(
         profile="",
@@ -135,7 +146,7 @@ def assess(
         unmet_share=table.unmet_share,
         uneven_light=lighting.unevenness if lighting else None,
         stray_light=lighting.stray_light if lighting else None,
-        warnings=(*warnings, *poor_profile(errors, patches, spec, warnings)),
+        warnings=doubts_first((*warnings, *poor_profile(errors, patches, spec, warnings))),
         pocs=table.pocs,
         physical_share=basis.physical_share,
         reference=readings.reference if readings else None,
@@ -148,7 +159,16 @@ def assess(
         falloff=optics.evening.falloff if optics and optics.evening else None,
         fading=basis.fading,
     )
+    result = replace(result, verdict=verdict_on(result).word)
     return result, Provenance(basis, viewing, spec.options.method, errors)
+
+
+def verdict_on(result: BuildResult) -> Verdict:
+    """Return the verdict on a profile that has just been built."""
+    if result.expected_error is not None:
+        return judge(result.expected_error, None, result.warnings)
+    assert result.cross_validated is not None
+    return judge(result.cross_validated.mean, result.cross_validated.p90, result.warnings)
 
 
 def _glare_not_kept(optics: Optics | None, spec: ProfileSpec) -> Iterator[Notice]:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from profilemaker.aliases import Array
+from profilemaker.assessment.verdict import doubts_first
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.grid import WAVELENGTHS
@@ -70,7 +71,7 @@ def scanner_figures(
         internal_matrix=tuple(map(_channels, mixing.matrix.T)) if mixing else None,
         stray_light=_channels(farrell.stray_light(*greys).increase) if greys else None,
         fluorescence_rms=_channels(glow.rms) if glow else None,
-        warnings=(*known.warnings, *model.warnings),
+        warnings=doubts_first((*known.warnings, *model.warnings)),
         lamps=tuple((each.lamp, each.probability) for each in model.lamps),
     )
 

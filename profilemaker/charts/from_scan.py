@@ -9,6 +9,8 @@ from profilemaker.charts.finding.locate import Placement
 from profilemaker.charts.geometry import bounds, centres, lattice
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.readings import (
+    SCAN_BITS,
+    SCAN_SPACE,
     SCANNED_AT,
     SCANNER_MAKE,
     SCANNER_MODEL,
@@ -76,6 +78,8 @@ def _header(scan: Scan, reference: Measurements) -> dict[str, str]:
         SCANNER_MAKE: scan.make,
         SCANNER_MODEL: scan.model,
         SCANNED_AT: scan.scanned_at.isoformat() if scan.scanned_at else "",
+        SCAN_BITS: str(scan.bits or ""),
+        SCAN_SPACE: "",  # known only to those who can read a profile
     }
     return {key: text for key, text in {**reference.header, **tags}.items() if text}
 

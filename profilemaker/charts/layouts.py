@@ -16,7 +16,9 @@ Box: TypeAlias = tuple[float, float, float, float]
 _LEAST_SHARE_NAMED = 0.9
 # Names in common over names in all. The Q60 has 0.92 with the IT8, and the HCT 0.83 with its grid.
 _CLOSE_MATCH = 0.8
-_GRID_NAME = re.compile(r"([A-Z])([1-9][0-9]?)")
+_GRID_NAME = re.compile(r"([A-Z]{1,2})(0|[1-9][0-9]{0,2})")
+_GRID_SIZE = re.compile(r"([1-9][0-9]?) ?[x×] ?([1-9][0-9]?)", re.IGNORECASE)
+_LETTERS = [first + second for first in ("", *ascii_uppercase) for second in ascii_uppercase]
 _COLORCHECKER_COLOURS = (
     "dark skin, light skin, blue sky, foliage, blue flower, bluish green, "
     "orange, purplish blue, moderate red, purple, yellow green, orange yellow, "
@@ -39,7 +41,7 @@ def _grid(
     title: str, letters: int, numbers: range, *, size: float = 1.0, letters_across: bool = False
 ) -> Layout:
     boxes = {}
-    for row, letter in enumerate(ascii_uppercase[:letters]):
+    for row, letter in enumerate(_LETTERS[:letters]):
         for column, number in enumerate(numbers):
             x, y = (row, column) if letters_across else (column, row)
             boxes[f"{letter}{number}"] = (x + (1 - size) / 2, y + (1 - size) / 2, size, size)
@@ -95,7 +97,12 @@ _OTHER_NAMES = {
 
 
 def built_in(name: str) -> tuple[Layout, ...]:
-    """Return the layouts of the built-in chart with this name, however it is spelt, or none."""
+    """Return the layouts of the built-in chart with this name, however it is spelt, or none.
+
+    A name such as 6x5 is a plain grid of so many columns and rows.
+    """
+    if size := _GRID_SIZE.fullmatch(name):
+        return (_grid(f"{size[1]}×{size[2]} grid", int(size[2]), range(1, int(size[1]) + 1)),)
     for key, layouts in BUILT_IN.items():
         if _squeezed(name) in (_squeezed(key), *_OTHER_NAMES.get(key, ())):
             return layouts
@@ -115,9 +122,10 @@ def layouts_for(names: Sequence[str], among: Sequence[Layout] | None = None) -> 
         return len(named & layout.boxes.keys()) / len(named | layout.boxes.keys())
 
     best = max(known, key=likeness)
+    found = [] if among or likeness(best) == 1 else _plain_grids(named)
     if likeness(best) >= _CLOSE_MATCH:
-        return [best]
-    found = [] if among else _plain_grids(named)
+        # Names that fill a larger grid are no built-in chart's, whatever they share with it.
+        return [best] if named <= best.boxes.keys() else found or [best]
     # A user's own chart may be one of several sheets or slides that the reference covers.
     needed = len(named) if best in ours else min(len(named), len(best.boxes))
     if len(named & best.boxes.keys()) >= _LEAST_SHARE_NAMED * needed:
@@ -139,10 +147,10 @@ def _plain_grids(names: set[str]) -> list[Layout]:
     places = [match for name in names if (match := _GRID_NAME.fullmatch(name))]
     if not places or len(places) < len(names):
         return []
-    letters = max(ascii_uppercase.index(place[1]) for place in places) + 1
+    letters = max(_LETTERS.index(place[1]) for place in places) + 1
     numbers = [int(place[2]) for place in places]
     span = range(min(numbers), max(numbers) + 1)
-    if letters * len(span) != len(names) or min(letters, len(span)) < 3:
+    if letters * len(span) != len(names):
         return []
     return [_grid(f"{len(span)}×{letters} grid", letters, span)]
 

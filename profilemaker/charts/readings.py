@@ -19,6 +19,7 @@ from profilemaker.optics.known import Optics
 
 # What a scan's tags say, as keywords in the header, so that a .ti3 keeps it.
 SCANNER_MAKE, SCANNER_MODEL, SCANNED_AT = "SCANNER_MAKE", "SCANNER_MODEL", "SCANNED_AT"
+SCAN_BITS, SCAN_SPACE = "SCAN_BITS", "SCAN_SPACE"  # its depth, and the space that it is tagged with
 _COLUMNS = {"rgb": 3, "xyz": 3, "spectra": BANDS, "spread": 3, "densities": 3}
 # A fit takes about 0.1 MB a patch. More patches than this add next to nothing to its accuracy.
 MOST_PATCHES = 4000
@@ -53,7 +54,7 @@ class Readings:
         spectra: (patches, 36) reflectances or transmittances, 0-1, from 380 to 730 nm.
         spread: (patches, 3) the standard deviation of each patch's pixels.
         header: The reference's keywords, such as `MATERIAL`, and the scan's: `SCANNER_MAKE`,
-            `SCANNER_MODEL` and `SCANNED_AT`.
+            `SCANNER_MODEL`, `SCANNED_AT`, `SCAN_BITS` and `SCAN_SPACE`.
         surroundings: What else the scan showed.
         embedded_profile: The description of the scan's own profile.
         warnings: From reading them.

@@ -45,7 +45,8 @@ def command(
         str | None,
         typer.Option(
             metavar="SPACE",
-            help="srgb (the default), adobe-rgb, prophoto, display-p3, ecirgb-v2 or X.icc.",
+            help="srgb (the default), adobe-rgb, prophoto, display-p3, ecirgb-v2, "
+            "linear-srgb, linear-prophoto or X.icc.",
         ),
     ] = None,
     intent: Annotated[

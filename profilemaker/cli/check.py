@@ -107,12 +107,15 @@ def command(
 
 
 def _print_errors(result: "CheckResult") -> None:
+    from profilemaker.assessment.checking import verdict_on_check
+
     if len(result.scans) > 1:
         heads = ["Date", "Scan", "Mean ΔE00", "Exposure, stops", "Mean ΔE00 without it"]
         print_table([heads, *map(_scan_row, result.scans)])
         print_line()
     where = f" of the latest scan, {result.scans[-1].scan}" * (len(result.scans) > 1)
     print_line(f"{result.profile} ({result.description}) on {result.patches} patches{where}")
+    print_line(str(verdict_on_check(result)))
     print_table(
         [
             ["", "mean", "90 %", "95 %", "max"],

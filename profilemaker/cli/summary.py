@@ -35,7 +35,10 @@ def errors_text(errors: "ErrorSummary") -> str:
 
 def print_build(result: "BuildResult") -> None:
     """Print what was built and how good it is."""
+    from profilemaker.assessment.result import verdict_on
+
     print_line(f"Wrote {result.profile} ({result.description})")
+    print_line(str(verdict_on(result)))
     rows = []
     if result.expected_error is not None:
         gain = ""
@@ -109,15 +112,19 @@ def target_rows(result: "BuildResult") -> list[list[str]]:
 
 def print_set(result: "SetResult") -> None:
     """Print a line for each profile of a set."""
+    from profilemaker.assessment.result import verdict_on
+
     count = len(result.profiles)
     print_line(f"Wrote {count} profile{'s' * (count != 1)} and {result.index}")
-    rows = [["", "Profile", "Description", "Mean ΔE00"]]
+    rows = [["", "Profile", "Description", "Mean ΔE00", "Verdict"]]
     for each in result.profiles:
         if each.expected_error is None and each.cross_validated:
             error = f"{each.cross_validated.mean:.2f} cross-validated"
         else:
             error = f"{each.expected_error:.1f} expected"
-        rows.append(["", Path(each.profile).name, each.description, error])
+        rows.append(
+            ["", Path(each.profile).name, each.description, error, verdict_on(each).heading]
+        )
     print_table(rows)
     print_table(
         [["", *row] for row in _fading_rows(result.profiles) + target_rows(result.profiles[0])]

@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 
 # An error this share of another adds a tenth to it, in quadrature; 0.2 ΔE00 is invisible.
 _NOTABLE_SHARE, _NOTABLE_ERROR = 0.5, 0.2
+# Those of a saved scanner's warnings that hold on the target's own medium too.
+_OF_ANY_MEDIUM = UNRELIABLE, "other-batch", "batch-not-found", "reference-contradicted"
 _EVENED_RATIO = 1.1  # a refit of the same readings is within this
 
 
@@ -68,8 +70,8 @@ class OwnMedium:
     def notices(self, viewing: Viewing) -> Iterator[Notice]:
         known, error = self.known, float(blend_of(self.known).errors.mean())
         yield from known.warnings
-        if known.saved:  # of its warnings, only --gamma's holds on the target's own medium
-            yield from (each for each in known.saved.warnings if each.code == UNRELIABLE)
+        if known.saved:
+            yield from (each for each in known.saved.warnings if each.code in _OF_ANY_MEDIUM)
             yield from _saved_without_scan(known, error)
         if not viewing.is_standard:
             from profilemaker.colour_models.doubt import doubt_under

@@ -13,6 +13,7 @@ from profilemaker.icc import tags
 
 HEADER_BYTES = 128
 ID_BYTES = slice(84, 100)
+ATTRIBUTES_AT, NEGATIVE_BIT = 63, 4
 
 _ENTRY = struct.Struct(">4sII")  # signature, offset, size
 _TABLE_START = HEADER_BYTES + 4
@@ -21,7 +22,13 @@ _MAX_TAGS = 1000  # real profiles have a few dozen; lcms2 stops at 100
 
 
 def make_header(
-    version: tuple[int, int], kind: str, pcs: str, created: datetime, *, film: bool = False
+    version: tuple[int, int],
+    kind: str,
+    pcs: str,
+    created: datetime,
+    *,
+    film: bool = False,
+    negative: bool = False,
 ) -> bytes:
     """Return an RGB profile's header; `join_profile` fills in the size and the ID."""
     return struct.pack(
@@ -33,7 +40,7 @@ def make_header(
         pcs.ljust(4).encode(),
         *created.timetuple()[:6],
         b"acsp",
-        film,  # the lowest attribute bit: transparency
+        film + NEGATIVE_BIT * negative,  # the lowest attribute bit is transparency
         tags.fixed(D50),
     )
 

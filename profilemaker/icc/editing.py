@@ -52,7 +52,7 @@ def sample_profile(data: bytes) -> SampledProfile:
     """Return the colorimetric colours of a profile that lcms2 can read."""
     size = int(np.clip(describe_profile(data)["grid"] or 0, _FEWEST_NODES, _MOST_NODES))
     contents = split_profile(data, "profile")[1]
-    if own := input_curves(contents.get("A2B1") or contents.get("A2B0", b"")):
+    if own := input_curves(contents.get("A2B0") or contents.get("A2B1", b"")):
         curves = np.column_stack([np.interp(_CODES, np.linspace(0, 1, len(c)), c) for c in own])
     else:
         lightness = transform(np.column_stack([_CODES] * 3), data, LAB, "relative")[:, 0]

@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from profilemaker.aliases import Array
 from profilemaker.errors import InputError
-from profilemaker.icc.container import damaged
+from profilemaker.icc.container import ATTRIBUTES_AT, NEGATIVE_BIT, damaged
 from profilemaker.icc.reader import describe_profile
 
 Intent: TypeAlias = Literal["perceptual", "relative", "saturation", "absolute"]
 INTENTS = get_args(Intent)  # in the ICC's order
 LAB = imagecodecs.cms_profile("lab4")
 DEVICE_CLASSES = ("input", "display", "output", "colour space")
+_NEAR_ZERO = 1 / 4000  # just past the first step of a table's curves
 
 
 def profile_lab(data: bytes, rgb: Array, *, source: str) -> Array:
@@ -33,6 +34,9 @@ def transform(
     rgb: NDArray[Any], source: bytes, target: bytes, intent: Intent, flags: int = 0
 ) -> NDArray[Any]:
     """Take (..., 3) values through two profiles. Floats take lcms2's exact, unclipped path."""
+    if source[ATTRIBUTES_AT] & NEGATIVE_BIT and rgb.dtype.kind == "f":
+        # A negative's table has black at 0, 0, 0 for other engines' sake. It is really white.
+        rgb = np.where(rgb.max(axis=-1, keepdims=True) < _NEAR_ZERO, _NEAR_ZERO, rgb)
     result = imagecodecs.cms_transform(
         rgb.reshape(1, -1, 3),
         source,

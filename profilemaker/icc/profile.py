@@ -59,7 +59,14 @@ def encode_profile(
     if table.adaptation is not None:
         colours["chad"] = tags.fixed_array(table.adaptation)
     colours |= _colour_tags(table, D50 / media, template)
-    header = make_header(template.version, "scnr", template.pcs, creation_time(), film=text.film)
+    header = make_header(
+        template.version,
+        "scnr",
+        template.pcs,
+        creation_time(),
+        film=text.film,
+        negative=table.falling,
+    )
     for wording in _ever_shorter(text):
         profile = join_profile(header, _text_tags(wording, template) | colours)
         if template.max_bytes is None or len(profile) <= template.max_bytes:
@@ -117,16 +124,26 @@ def _table_tags(table: ColourTable, relative_xyz: Array, template: Template) -> 
     if template.version[0] >= 4:
         perceptual = encode_table(table.curves, relative_xyz, template, black=PERCEPTUAL_BLACK)
     wanted = set(template.tags)
-    if table.falling and template.pcs != "XYZ":
-        # lcms2 2.14 would take RGB 0 in A2B1 for a negative's black, and clip all under L* 50. An
-        # XYZ table is so dark that it needs its own perceptual black more.
-        wanted.discard("A2B1")
     optional = {"A2B1": colorimetric, "A2B2": perceptual}
+    if table.falling:
+        optional["A2B1"] = encode_table(*_with_black_origin(table.curves, relative_xyz), template)
     return {
         # With no A2B1, the colorimetric intents read A2B0 too.
         "A2B0": perceptual if "A2B1" in wanted else colorimetric,
         **{name: content for name, content in optional.items() if name in wanted},
     }
+
+
+def _with_black_origin(curves: Array, xyz: Array) -> tuple[Array, Array]:
+    """Give RGB 0, 0, 0 a cell of its own, and make it black.
+
+    To compensate for black, lcms2 2.14 takes that colour for the darkest. On a negative it is
+    white, and all under L* 50 would be lost. Leaving `A2B1` out is no cure: libvips needs it.
+    """
+    size = len(xyz)
+    shifted, wider = (1 + curves * (size - 1)) / size, np.pad(xyz, [(1, 0)] * 3 + [(0, 0)], "edge")
+    shifted[0] = wider[0, 0, 0] = 0
+    return shifted, wider
 
 
 def _ever_shorter(text: ProfileText) -> Iterator[ProfileText]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from profilemaker.aliases import Array, StrPath
+from profilemaker.errors import InputError
 from profilemaker.formats.text import decode, opened
 from profilemaker.icc.container import HEADER_BYTES, ID_BYTES, damaged, split_profile
 
@@ -31,7 +32,7 @@ def read_profile(path: StrPath) -> bytes:
         if data[36:40] == b"acsp":
             data += file.read(min(int.from_bytes(data[:4]), _MAX_BYTES))
     split_profile(data, str(path))
-    return data[: int.from_bytes(data[:4])]
+    return as_standard(data[: int.from_bytes(data[:4])])
 
 
 def describe_profile(data: bytes, source: str = "profile") -> dict[str, Any]:
@@ -54,17 +55,32 @@ def describe_profile(data: bytes, source: str = "profile") -> dict[str, Any]:
             "film": bool(header[63] & 1),
             "white": white and (np.frombuffer(white, ">i4", 3, 8) / 65536).round(5).tolist(),
             "table": _table_kind(table) if table else "matrix" if "rXYZ" in contents else None,
-            "grid": _grid_size(table) if table else None,
+            "grid": _grid_size(contents.get("A2B0") or table) if table else None,
             "tags": list(contents),
             "metadata": _dictionary(contents.get("meta", b"")),
             "bytes": int.from_bytes(header[:4]),
         }
 
 
-def target_text(data: bytes, source: str = "profile") -> str | None:
+def working_space(embedded: bytes | None) -> str:
+    """Return the name of the space that an image is in. A scanner's own profile names none."""
+    with suppress(InputError):
+        if embedded and (facts := describe_profile(as_standard(embedded)))["class"] != "input":
+            return str(facts["description"] or "unnamed")
+    return ""
+
+
+def as_standard(data: bytes) -> bytes:
+    """Return a profile of a scanning program's private class, such as Nikon's, as an input one."""
+    if data[12:16].decode("latin-1") in _CLASSES or data[16:20] != b"RGB ":
+        return data
+    return data[:12] + b"scnr" + data[16 : ID_BYTES.start] + bytes(16) + data[ID_BYTES.stop :]
+
+
+def target_text(data: bytes, source: str = "profile", name: str = "targ") -> str | None:
     """Return the CGATS text of the readings that a profile was made from, if it keeps them."""
     contents = split_profile(data, source)[1]
-    tag = contents.get("targ", b"")
+    tag = contents.get(name, b"")
     text = decode(tag[8:].partition(b"\0")[0]) if tag[:4] == b"text" else ""
     # In place of the data, the tag may give their name in the ICC's registry.
     return text if text.strip() and not text.startswith("ICCHDAT") else None

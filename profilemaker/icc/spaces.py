@@ -1,7 +1,7 @@
 """Profiles for the standard RGB spaces, made from their published definitions."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 import numpy as np
@@ -47,6 +47,12 @@ SPACES = {
         (0.3457, 0.3585),
         tags.power_curve(3, 1 / 1.16, 0.16 / 1.16, 2700 / 24389, 0.08),
     ),
+}
+SPACES |= {
+    f"linear-{name}": replace(
+        SPACES[name], title=f"Linear {SPACES[name].title}", curve=tags.gamma_curve(1)
+    )
+    for name in ("srgb", "prophoto")
 }
 _OTHER_NAMES = {
     "adobe": "adobe-rgb",

@@ -5,6 +5,7 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,9 @@ _SHARED_NAMES = {
     "sensia": "Sensia has Provia's dyes, but Sensia 100 from emulsion 687 on has velvia-100's",
     "sensia100": "Sensia 100 has Velvia 100's dyes from emulsion 687 on, and provia's before",
 }
+_MAKER = re.compile("^(?:kodak|fuji(?:film|chrome)?)|professional")
+# All speeds of a film have much the same dyes, but for those that have entries of their own.
+_SPEED = re.compile(r"(?<=[a-z])(?:e?(?:25|40|50|64|100|160|200|320|400|1600)[a-z]{0,2}|ii|x)$")
 PIGMENTS = "pigments"
 # Where a yellow pigment stops absorbing and a cyan one starts, and how wide such edges are, in nm.
 _BLUE_EDGE, _RED_EDGE, _EDGE_WIDTH = 490.0, 580.0, 15.0
@@ -66,9 +70,10 @@ def catalogue() -> tuple[BuiltinMedium, ...]:
 
 
 def find_builtin(name: str) -> BuiltinMedium | None:
-    """Return the entry with this name or alias, however it is spaced or capitalised."""
-    for entry in catalogue():
-        if _squeezed(name) in map(_squeezed, (entry.name, entry.title, *entry.aliases)):
+    """Return the entry with this name or alias, with or without its maker and its speed."""
+    plain = _MAKER.sub("", _squeezed(name))
+    for wanted, entry in product((_squeezed(name), plain, _SPEED.sub("", plain)), catalogue()):
+        if wanted in map(_squeezed, (entry.name, entry.title, *entry.aliases)):
             return entry
     return None
 

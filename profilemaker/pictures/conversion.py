@@ -145,8 +145,7 @@ class Conversion:
     def _spreading_curves(self) -> Iterator[Array]:
         """Yield (3, 65536) curves: a table's own, then its greys' lightness; or a matrix's."""
         contents = split_profile(self.source, "profile")[1]
-        name = {"perceptual": "A2B0", "saturation": "A2B2"}.get(self.intent, "A2B1")
-        if own := input_curves(contents.get(name) or contents.get("A2B0", b"")):
+        if own := input_curves(contents.get("A2B0") or contents.get("A2B1", b"")):
             yield np.array([np.interp(_CODES, np.linspace(0, 1, len(c)), c) for c in own])
         ramp = np.column_stack([_CODES] * 3)
         if not own and (linear_source := _with_linear_curves(self.source)):

@@ -66,12 +66,12 @@ def _recolouring(
     return exactly
 
 
-def watched(page: Page, on_rows: Callable[[int], None]) -> Page:
-    """Return the page, made to report the number of rows in each band that is read."""
+def watched(page: Page, on_band: Callable[[Pixels], None]) -> Page:
+    """Return the page, made to report each band that is read."""
 
     def bands(rows: int) -> Iterator[Pixels]:
         for band in page.bands(rows):
             yield band
-            on_rows(len(band))
+            on_band(band)
 
     return replace(page, bands=bands)

@@ -14,12 +14,14 @@ import numpy as np
 
 from profilemaker import __version__, labels
 from profilemaker.aliases import StrPath
+from profilemaker.assessment.traits import TargetTraits
 from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.images.metadata import XMP
 from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
 from profilemaker.formats.images.stamps import read_stamp
 from profilemaker.formats.images.xmp import with_record
 from profilemaker.formats.text import opened
+from profilemaker.icc.editing import relative_xyz
 from profilemaker.icc.engine import DEVICE_CLASSES, INTENTS, Intent, profile_lab
 from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.icc.spaces import FIRST_CREATED, SPACES, space_name, space_of, space_profile
@@ -78,15 +80,29 @@ class Treatment:
             self, retouch=retouch, fingerprint=_digest(self.fingerprint + retouch.recipe)
         )
 
-    def warnings_for(self, source: str, pages: Sequence[Page]) -> tuple[Notice, ...]:
-        """Return what is to be said of a file before it is written."""
+    @cached_property
+    def traits(self) -> TargetTraits:
+        """How the profile's target was scanned."""
+        return TargetTraits(self.profile, self.name)
+
+    def warnings_for(self, source: str, pages: Sequence[Page], kind: str) -> tuple[Notice, ...]:
+        """Return what is to be said of a file before it is written in a format."""
         found = [*self.warnings, *(self.retouch.warnings if self.retouch else ())]
-        if CONVERTED in pages[0].metadata.stamp.split():
+        if CONVERTED not in pages[0].metadata.stamp.split() or space_of(self.profile):
+            found += self.traits.of_page(source, pages[0])
+        else:
             text = (
                 f"{source}: `apply` has already converted this image, so a scanner's profile no "
                 "longer describes it. Use the original scan."
             )
             found.append(Notice("already-converted", text))
+        if kind == "TIFF" and pages[0].dtype.kind == "f" and _has_gamma(self.conversion):
+            text = (
+                f"{source}: its floating-point values are written with a gamma, but many programs "
+                "take floats as linear, and will show it too light. For those, convert with "
+                "--to linear-srgb or --to linear-prophoto."
+            )
+            found.append(Notice("float-not-linear", text))
         if len(pages) > 1 and self.retoucher and self.retoucher.looks_at_pictures:
             text = (
                 f"{source}: all its {len(pages)} pages are given the estimate for the first. If "
@@ -182,6 +198,12 @@ def treatment_for(
     besides = corrections.fingerprint if corrections and corrections.names else b""
     digest = _digest(source + dated + conversion.intent.encode() + besides)
     return Treatment(source, name, conversion_from, digest, corrections)
+
+
+def _has_gamma(conversion: Conversion | None) -> bool:
+    if conversion is None or describe_profile(conversion.target)["table"] != "matrix":
+        return False
+    return bool(relative_xyz(conversion.target, np.full((1, 3), 0.5))[0, 1] < 0.45)
 
 
 def _target_profile(to: StrPath) -> bytes:

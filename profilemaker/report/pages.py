@@ -8,9 +8,10 @@ from itertools import groupby
 import numpy as np
 
 from profilemaker.aliases import Array
-from profilemaker.assessment.checking import Check
-from profilemaker.assessment.result import BuildResult
+from profilemaker.assessment.checking import Check, verdict_on_check
+from profilemaker.assessment.result import BuildResult, verdict_on
 from profilemaker.assessment.scanner_figures import ScannerResult
+from profilemaker.assessment.verdict import Verdict, judge
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.lab import xyz_to_lab
@@ -33,7 +34,8 @@ _render = partial(
     rendering.render,
     FADGI=grading.FADGI,
     ERROR_STEPS=ERROR_STEPS,
-    grade=grading.grade,
+    judge=judge,
+    verdict_on=verdict_on,
     stars=grading.stars,
 )
 
@@ -68,9 +70,8 @@ class _Entry:
         return provenance_of(self.profile).errors.mean
 
     @property
-    def grade(self) -> grading.Grade:
-        tested = self.result.cross_validated if self.comparison else None
-        return grading.grade(self.mean_error, tested.p90 if tested else 0)
+    def verdict(self) -> Verdict:
+        return verdict_on(self.result)
 
 
 @dataclass(frozen=True, eq=False)
@@ -149,6 +150,7 @@ def check_page(check: Check, target: Target, profile: bytes) -> str:
     return _render(
         "check.html",
         result=check.result,
+        rating=verdict_on_check(check.result),
         target=target,
         profile=profile,
         warnings=check.result.warnings,

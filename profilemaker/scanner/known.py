@@ -20,7 +20,7 @@ from profilemaker.scanner.model import Scanner, ToneCurves
 from profilemaker.scanner.saved import ScannerModel
 from profilemaker.scanner.target.diagnosis import check_agreement, not_one_scanner
 from profilemaker.scanner.target.identification import KnownTarget, joined_patches, on_medium
-from profilemaker.scanner.target.lighting import Lighting
+from profilemaker.scanner.target.lighting import Lighting, find_reflection
 from profilemaker.scanner.target.scan_faults import target_warnings
 
 Result = TypeVar("Result")
@@ -119,8 +119,9 @@ class KnownScanner:
         check_agreement(self.scanned, errors)
         stray_light = self.lighting.stray_light if self.lighting else 0.0
         found = [line for each in self.targets for line in each.readings.warnings]
+        reflection = find_reflection(self.scanned, self.joint.scanner)
         found += target_warnings(
-            self.scanned, self.own.medium.kind, self.joint, errors, damaged, stray_light
+            self.scanned, self.own.medium.kind, self.joint, errors, damaged, stray_light, reflection
         )
         if len(self.targets) > 1:
             found += filter(None, [not_one_scanner(self.targets, self.joint.scanner)])

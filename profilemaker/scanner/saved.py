@@ -5,7 +5,13 @@ from dataclasses import asdict, dataclass, fields, replace
 import numpy as np
 
 from profilemaker.aliases import Array, StrPath
-from profilemaker.charts.readings import SCANNER_MAKE, SCANNER_MODEL, Readings
+from profilemaker.charts.readings import (
+    SCAN_BITS,
+    SCAN_SPACE,
+    SCANNER_MAKE,
+    SCANNER_MODEL,
+    Readings,
+)
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
@@ -16,6 +22,7 @@ from profilemaker.optics.known import optics_fields, optics_from_fields
 from profilemaker.scanner.model import Scanner, scanner_fields, scanner_from_fields
 from profilemaker.scanner.target.identification import KnownTarget, on_medium
 
+_SCAN_KEYS = SCAN_BITS, SCAN_SPACE
 VERSION = 1
 _LIMIT = 1e6
 _SAME_COLOUR = 0.005  # in XYZ: a reference's spectra and its stated colours agree this well
@@ -136,6 +143,7 @@ def _target_fields(target: TargetRecord) -> dict[str, object]:
         "cross_validated": asdict(target.cross_validated),
         "scanner_share": target.scanner_share,
         "make_and_model": known.readings.make_and_model,
+        "scan": [known.readings.header.get(key, "") for key in _SCAN_KEYS],
         "names": known.readings.names,
         "rgb": known.readings.rgb,
         "scanned_rgb": target.scanned_rgb if target.is_as_scanned else None,
@@ -157,6 +165,7 @@ def _known_target(saved: Fields, rgb: Array) -> KnownTarget:
     spread = saved.array("spread", rgb.shape, -10, 10) if saved.has("spread") else None
     tags = saved.texts("make_and_model") if saved.has("make_and_model") else ()
     header = dict(zip((SCANNER_MAKE, SCANNER_MODEL), tags, strict=False))
+    header |= zip(_SCAN_KEYS, saved.texts("scan") if saved.has("scan") else (), strict=False)
     optics = optics_from_fields(saved.part("optics")) if saved.has("optics") else None
     readings = Readings(saved.source, names, rgb, xyz, spread=spread, header=header, _optics=optics)
     is_guess = bool(saved.values.get("is_guess", reason.startswith("the best fit")))

@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from profilemaker import BuildResult, InputError
+from profilemaker.assessment.result import verdict_on
+from profilemaker.assessment.verdict import visibility
 from profilemaker.media.library import title_of
-from profilemaker.report.grading import grade
 from profilemaker.web.controls import CONTROLS
 
 # Advice that only a command line can follow, and the page's own.
@@ -64,18 +65,14 @@ def mean_error(result: BuildResult) -> float:
 def accuracy(result: BuildResult) -> str:
     """Return a few words on how well a target's own profile fits it."""
     mean = mean_error(result)
-    return f"typically {mean:.1f} ΔE00 off, which is {grade(mean).meaning}"
+    return f"typically {mean:.1f} ΔE00 off, which is {visibility(mean)}"
 
 
 def verdict(result: BuildResult) -> dict[str, Any]:
-    """Return how good a profile is, with the report's grades."""
+    """Return how good a profile is, for the page."""
     mean, tested = mean_error(result), result.cross_validated
-    typical = overall = grade(mean)
+    judged = verdict_on(result)
     if result.expected_error is None and tested:
-        overall = grade(mean, tested.p90)
-        word = overall.word
-        rest = ", but some colours are further off" * (overall != typical)
-        headline = f"The typical colour error is {typical.meaning}{rest}."
         basis = (
             f"Each of the target’s {result.patches} patches was tested on a profile made without "
             "it. The figures hold for originals like the target, scanned with the same settings."
@@ -88,8 +85,6 @@ def verdict(result: BuildResult) -> dict[str, Any]:
             (f"{tested.max:.2f}", "Worst patch"),
         ]
     else:
-        word = f"Probably {typical.word.lower()}"
-        headline = f"Expect a colour error that is {typical.meaning}."
         basis = (
             "This is an estimate. The profile comes from a model of your scanner and the dyes of "
             f"{title_of(result.medium)}, and was not tested on it."
@@ -103,10 +98,11 @@ def verdict(result: BuildResult) -> dict[str, Any]:
         basis += (
             " In a picture, glare can cost more than this; the command line’s --glare takes it out."
         )
+    is_warned = bool(result.warnings) and judged.word != "doubtful"
     return {
-        "word": word + ", with warnings" * bool(result.warnings) + ".",
-        "tone": overall.tone,
-        "headline": headline,
+        "word": judged.heading + ", with warnings" * is_warned + ".",
+        "tone": judged.tone,
+        "headline": judged.sentence,
         "basis": basis,
         "tiles": tiles,
         "figure": f"{'' if result.expected_error is None else '≈ '}{mean:.1f}",

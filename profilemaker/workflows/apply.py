@@ -8,16 +8,20 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
+import numpy as np
+
 from profilemaker.aliases import Progress, SampleInput, StrPath
-from profilemaker.errors import InputError, Notice, UsageError, Warned, check_type
+from profilemaker.errors import InputError, Notice, UsageError, Warned, check_type, codes_of
 from profilemaker.formats.claims import ClaimedError, give_way, remove_unfinished
+from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import open_image
+from profilemaker.formats.images.scan import Pixels
 from profilemaker.formats.images.stamps import read_stamp
 from profilemaker.formats.images.strips import open_pages
 from profilemaker.formats.images.writing import (
     copy_with_profile,
+    fitted_to,
     output_format,
-    without_infrared,
     write_image,
 )
 from profilemaker.formats.output import check_name, check_output, claiming, make_folder
@@ -50,6 +54,7 @@ if TYPE_CHECKING:  # a plain `apply` starts sooner without these
     from profilemaker.report.contact_sheet import ContactSheet
 
 _SURVEY_SHARE = 0.15  # of the progress
+_SEEN_SIDE = 64  # of the pixels that are looked at for signs of another gamma
 _FILE_FORMATS = ("tif", "png", "jpg")
 _WAITING = "Waiting for another run to write {}"
 
@@ -114,7 +119,8 @@ def apply(
         output: A .tif, .png or .jpg file, for which a failure raises InputError. Or a folder: then
             failures are in the result, and finished outputs are skipped. Or "-" for
             standard output.
-        to: `srgb` (the default), `adobe-rgb`, `prophoto`, `display-p3`, `ecirgb-v2` or a file.
+        to: `srgb` (the default), `adobe-rgb`, `prophoto`, `display-p3`, `ecirgb-v2`,
+            `linear-srgb`, `linear-prophoto` or a file.
         intent: `relative` (the default), `absolute`, `perceptual` or `saturation`.
         assign: Embed the profile, and leave the pixels as they are.
         glare: Whether to take out the glare that the profile holds, if any.
@@ -361,15 +367,16 @@ def _write(
     replaced = found is not None
     with open_pages(image) as pages:
         kind = output_format(job.output)
-        warnings = treatment.warnings_for(str(image), pages)
+        warnings = treatment.warnings_for(str(image), pages, kind)
         with open_image(image) as stored:
             can_copy = stored.format == kind and stored.can_be_copied
         if treatment.conversion is None and can_copy:
             copy_with_profile(image, job.output, treatment.embedded, stamp, last_look)
             return replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
+        seen: list[Pixels] = []
+        pages[0] = watched(pages[0], partial(_keep_some, seen, pages[0]))
         pages = [
-            treatment.applied_to(str(image), without_infrared(str(image), page, kind))
-            for page in pages
+            treatment.applied_to(str(image), fitted_to(str(image), page, kind)) for page in pages
         ]
         is_lossy = kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f")
         if treatment.conversion is None and is_lossy:
@@ -380,16 +387,26 @@ def _write(
 
         done, total = 0, sum(page.height for page in pages)
 
-        def advance(rows: int) -> None:
+        def advance(band: Pixels) -> None:
             nonlocal done
-            done += rows
+            done += len(band)
             report(done / total)
 
         watched_pages = [watched(page, advance) for page in pages]
         write_image(job.output, watched_pages, treatment.embedded, stamp, last_look)
     warnings += tuple(warning for page in pages for warning in page.warnings)
+    if not treatment.retoucher and not {"scanned-otherwise", "already-converted"} & {
+        *codes_of(warnings)
+    }:
+        rgb = np.vstack(seen) / pages[0].full_scale
+        warnings += (*treatment.traits.of_pixels(str(image), rgb, 8 * pages[0].dtype.itemsize),)
     result = replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
     return replace(result, corrections=treatment.correction_names)
+
+
+def _keep_some(seen: list[Pixels], page: Page, band: Pixels) -> None:
+    step = max(page.width, page.height) // _SEEN_SIDE + 1
+    seen.append(band[::step, ::step, :3].reshape(-1, 3).copy())
 
 
 def _result(job: Job, treatment: Treatment, status: Literal["written", "skipped"]) -> AppliedImage:

@@ -1,6 +1,7 @@
 """The files of `apply`: which image goes to which output."""
 
 import os
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,8 +9,9 @@ from pathlib import Path
 from profilemaker.aliases import StrPath
 from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.claims import is_unfinished
+from profilemaker.formats.images.reading import open_image
 from profilemaker.formats.images.writing import FORMATS, output_format
-from profilemaker.formats.signatures import IMAGE_KINDS, file_kind
+from profilemaker.formats.signatures import IMAGE_KINDS, UNREAD_IMAGES, file_kind
 from profilemaker.formats.system import folded, is_hidden, is_link, is_same_file
 from profilemaker.pictures.treatment import own_outputs
 from profilemaker.workflows.pipes import PIPE
@@ -17,6 +19,8 @@ from profilemaker.workflows.pipes import PIPE
 # In a folder, these are images even if they cannot be read. Other files are told by their content.
 _IMAGE_SUFFIXES = (*FORMATS, ".ppm", ".pnm", ".dng", ".jp2", ".bmp", ".webp", ".gif")
 _MOST_NAMED = 20
+_INFRARED_CAUSE = "infrared passes, which have no colours to convert"
+_INFRARED = re.compile(r"(?<![a-z])(?:ir|infra[-_ ]?red)(?![a-z])", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +59,8 @@ def plan_batch(images: Sequence[StrPath], folder: Path, suffix: str | None) -> l
     """Return a job for each image, and each image under a folder, keeping the subfolders."""
     jobs: list[Job] = []
     claims: dict[str, Path] = {}
-    for given in map(Path, images):
+    infrared = _infrared_passes([*map(Path, images)])
+    for given in (each for each in map(Path, images) if each not in infrared):
         passed_over: dict[str, list[str]] = {}
         for image, relative, problem in _images_in(given, folder, passed_over):
             own = suffix or (relative.suffix if relative.suffix.lower() in FORMATS else ".tif")
@@ -65,7 +70,8 @@ def plan_batch(images: Sequence[StrPath], folder: Path, suffix: str | None) -> l
             if owner and not problem and _is_given_twice(owner, image):
                 continue
             is_rare = not problem and image != given and not has_image_suffix(image.name)
-            if is_rare and (owner or relative.suffix[1:].isdigit()):  # a.nef by a.tif; scan.001
+            is_namesake = owner and not problem and owner.suffix.lower() != image.suffix.lower()
+            if is_namesake or (is_rare and relative.suffix[1:].isdigit()):  # a.bmp, a.tif; scan.001
                 output = folder / f"{relative}{own}"
                 owner = claims.get(folded(output))
             if owner is None:
@@ -79,7 +85,26 @@ def plan_batch(images: Sequence[StrPath], folder: Path, suffix: str | None) -> l
         if passed_over:
             warnings = tuple(_passed_over(given, *each) for each in passed_over.items())
             jobs[-1] = replace(jobs[-1], warnings=jobs[-1].warnings + warnings)
+    if infrared:
+        warning = _passed_over(
+            infrared[0].parent, _INFRARED_CAUSE, [each.name for each in infrared]
+        )
+        jobs[-1] = replace(jobs[-1], warnings=(*jobs[-1].warnings, warning))
     return jobs
+
+
+def _infrared_passes(images: Sequence[Path]) -> list[Path]:
+    """Return the greyscale files that are named as infrared, unless there are no others."""
+    found = []
+    for image in images:
+        is_named = _INFRARED.search(image.name) or _INFRARED.fullmatch(image.parent.name)
+        try:
+            if is_named and image.is_file():
+                with open_image(image):
+                    pass
+        except InputError as error:
+            found += [image] * (error.code == "not-rgb")
+    return found if len(found) < len(images) else []
 
 
 def _is_given_twice(one: Path, other: Path) -> bool:
@@ -108,10 +133,17 @@ def _images_in(
         inside = [each for each in inside if not is_same_file(each, output)]
         folders[:] = [each.name for each in taken(inside, _why_not_searched)]
         # The usual kinds have the first claim to an output's name.
-        files.sort(key=lambda name: (not has_image_suffix(name), name))
+        files.sort(
+            key=lambda name: (
+                Path(name).suffix.lower() not in FORMATS,
+                not has_image_suffix(name),
+                name,
+            )
+        )
         whole = [Path(parent, name) for name in files if not is_unfinished(name)]
         images += taken(whole, _why_not_read)
     earlier = dict.fromkeys(own_outputs(images), "earlier outputs of `apply`")
+    earlier |= dict.fromkeys(_infrared_passes(images), _INFRARED_CAUSE)
     for image in taken(images, earlier.get):
         yield image, image.relative_to(given), None
     for error in failures:
@@ -142,7 +174,7 @@ def _why_not_read(path: Path) -> str | None:
         kind = file_kind(path) if os.path.isfile(path) else ""  # noqa: PTH113
     except InputError:
         return "unreadable"
-    if kind in ("PDF", "Photoshop", "HEIF", "camera raw"):
+    if kind in UNREAD_IMAGES:
         return f"{kind} files, which must first be saved as TIFF"
     return None if kind in IMAGE_KINDS else "not images of a kind that is read"
 

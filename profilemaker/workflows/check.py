@@ -2,8 +2,10 @@
 
 import os
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from io import BytesIO
 from math import inf
 from typing import cast
 
@@ -16,7 +18,9 @@ from profilemaker.assessment.checking import (
     Trial,
     check_polarity,
     check_profiles,
+    verdict_on_check,
 )
+from profilemaker.assessment.verdict import DOUBTS, doubts_first
 from profilemaker.charts.pages import by_date, shown_together, sittings
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.illuminants import observer_degrees
@@ -24,8 +28,9 @@ from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.images.reading import is_image
 from profilemaker.formats.images.xmp import read_record
+from profilemaker.formats.text import OpenFile
 from profilemaker.icc.engine import profile_lab
-from profilemaker.icc.reader import describe_profile
+from profilemaker.icc.reader import as_standard, describe_profile
 from profilemaker.labels import ILLUMINANT, IN_XMP, OBSERVER, recorded_viewing
 from profilemaker.optics.light import Picture
 from profilemaker.outputs.kinds import OVERLAY, REPORT
@@ -42,6 +47,10 @@ from profilemaker.workflows.inputs.target import (
     input_files,
     load_each,
 )
+from profilemaker.workflows.inputs.target_files import read_readings
+
+# Of full scale. Two scans' patches differ by more, from noise and the lamp alone.
+_SAME_SCAN = 1e-4
 
 
 def check(
@@ -103,7 +112,10 @@ def check(
         metadata = {key: record[name] for name, key in IN_XMP.items() if name in record}
         metadata |= describe_profile(data, source)["metadata"]
         intent = record.get("Intent")
-        return Trial(target.readings, data, source, viewing(*metadata.items()), not given, intent)
+        light = viewing(*metadata.items())
+        return Trial(
+            target.readings, data, source, light, not given, intent, target._embedded.profile
+        )
 
     if given is None and flat is not None:
         raise UsageError("--flat goes with a named profile. A delivered file is judged as it is.")
@@ -126,14 +138,41 @@ def check(
         raise next(iter(failures.values()))
 
     checked = check_profiles(list(trials.values()), max_error)
-    checked = replace(checked, result=_with_failures(checked.result, failures))
     target = (targets := list(trials))[-1]
+    result = _unflattered(_with_failures(checked.result, failures), trials[target])
+    checked = replace(checked, result=replace(result, verdict=verdict_on_check(result).word))
     files = overlay_file(overlay, shown_together(target.readings, targets))
     if report is not None:
         from profilemaker.report.pages import check_page
 
         files[report] = check_page(checked, target, trials[target].profile)
     return replace(checked.result, replaced=outputs.write(files))
+
+
+def _unflattered(result: CheckResult, trial: Trial) -> CheckResult:
+    """On the scan that a profile was made from, only cross-validation tells how good it is."""
+    from profilemaker.workflows.characterise import characterise
+
+    with suppress(InputError):
+        own, readings = read_readings(OpenFile(BytesIO(trial.profile), "")), trial.readings
+        rows = {name: row for row, name in enumerate(readings.names)}
+        pairs = np.array([(at, rows[name]) for at, name in enumerate(own.names) if name in rows])
+        if own.rgb is None or 2 * len(pairs) < len(own.names):
+            return result
+        if np.median(np.abs(own.rgb[pairs[:, 0]] - readings.rgb[pairs[:, 1]])) > _SAME_SCAN:
+            return result
+        built = characterise(readings).profile().result
+        assert built.cross_validated is not None
+        flattered = Notice(
+            "own-scan",
+            f"{trial.source} was made from this very scan, so these errors flatter it. On patches "
+            f"that a profile has not seen, the mean is about {built.cross_validated.mean:.2f} "
+            "ΔE00, and the verdict goes by that. Another target is the fairer test.",
+        )
+        doubts = (each for each in built.warnings if each.code in DOUBTS)
+        warnings = doubts_first((*doubts, *result.warnings, flattered))
+        return replace(result, warnings=warnings, verdict=built.verdict)
+    return result
 
 
 def _usable(profile: bytes, source: str) -> tuple[bytes, str]:
@@ -159,7 +198,7 @@ def _embedded_profile(target: Target) -> tuple[bytes, str]:
             "or give a file that was converted or tagged.",
             code="no-embedded-profile",
         )
-    return _usable(target._embedded.profile, name)
+    return _usable(as_standard(target._embedded.profile), name)
 
 
 def _with_failures(result: CheckResult, failures: Mapping[str, InputError]) -> CheckResult:

@@ -45,9 +45,9 @@ def characterise_negative(
     name = shared.pop() if len(shared) == 1 < len(stems) else stems[0]
     if scanner := scanner_title(*readings[0].make_and_model):
         name = f"{scanner}, {name}"  # only the file's name tells one film's profile from another's
-    frames = gather_frames(readings, options.bracket)
     for each in readings:
         check_variety(each)
+    frames = gather_frames(readings, options.bracket)
     return characterise_film(name, frames, chart_base, gamma)
 
 

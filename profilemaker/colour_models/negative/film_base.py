@@ -17,6 +17,8 @@ _ROLL_SPREADS = 0.04, 0.3
 _COLOUR_DOUBT, _DOUBT_SHARE, _LEAST_LEVEL_DOUBT = 0.025, 0.25, 0.1
 # Base densities further apart than this are of another stock, another scan or another scale.
 _MOST_DIFFERENT = 0.9
+# In logarithms of exposure, blue over red. An orange mask is 1.5 to 3, and rolls differ by 0.5.
+_NO_MASK = 1.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,12 +26,20 @@ class FilmBase:
     """Unexposed film, as the user gave it."""
 
     source: str
-    readings: Array  # (scales, 3) its device values, on each scale that typed numbers may be on
+    readings: Array  # (n, 3) the device values that it may have: in a scan's areas, or on any scale
 
-    def nearest(self, density: Array) -> Array:
-        """Return its densities, on the scale that comes nearest to those expected."""
+    def nearest(self, density: Array, contrast: Array) -> Array:
+        """Return its densities: of those that it may have, the nearest to those expected."""
         candidates = densities(self.readings)
-        found: Array = candidates[np.abs((candidates - density).mean(axis=1)).argmin()]
+        found: Array = candidates[np.linalg.norm(candidates - density, axis=1).argmin()]
+        thinner = (density - found) / contrast
+        if thinner[2] - thinner[0] > _NO_MASK and thinner.min() > 0:
+            raise InputError(
+                f"{self.source}: this ({_percent(found)}) looks like bare light: it lacks the "
+                f"orange of the chart's film (about {_percent(density)}). Give the clear film "
+                "between two frames.",
+                code="bad-film-base",
+            )
         if np.abs(found - density).max() > _MOST_DIFFERENT:
             raise InputError(
                 f"{self.source}: this film base ({_percent(found)}) is far from that of the "
@@ -49,12 +59,13 @@ def roll_gains(
     roughly, so without `chart_base` a difference is believed only as far as it exceeds that doubt.
     """
     estimate, doubt = estimate_base(calibration)
-    own = estimate if chart_base is None else chart_base.nearest(estimate)
+    contrast = calibration.film.contrast[0]
+    own = estimate if chart_base is None else chart_base.nearest(estimate, contrast)
     expected = own - np.log10(gains)
-    difference = base.nearest(expected) - expected
+    difference = base.nearest(expected, contrast) - expected
     if chart_base is not None:
         return gains * 10**-difference, ()
-    believed = _believed(difference, doubt, calibration.film.contrast[0])
+    believed = _believed(difference, doubt, contrast)
     unsure = float(np.sqrt(np.diag(doubt)).max())
     share = np.clip(np.linalg.norm(believed) / (np.linalg.norm(difference) + 1e-9), 0, 1)
     warning = Notice(

@@ -34,6 +34,7 @@ _LINEAR_WHITE, _XYZ_RANGE = 8.0, 2.0
 # A matrix profile is fitted to greys too, at these stops from the chart's white.
 _GREY_STOPS = np.linspace(-9, 6, 46)
 _GREY_CHROMA = 3.0
+_PALE = 0.7  # of the knee, in all of X, Y and Z
 # Further than this from every frame, in stops, the error grows past what is stated.
 _NEAR_A_FRAME = 0.5
 
@@ -85,7 +86,14 @@ class NegativeModel:
         xyz = rendering(scene)
         levels = xyz / D50
         flat = (levels.min(axis=1) > rendering.knee) | (levels.max(axis=1) < rendering.black)
-        return Prediction(np.stack([xyz] * len(viewings)), producible=is_real(scene), flat=flat)
+        # Smoothing would carry a paling colour on through white, to the opposite hue.
+        is_pale = levels.min(axis=1) > _PALE * rendering.knee
+        return Prediction(
+            np.stack([xyz] * len(viewings)),
+            producible=is_real(scene),
+            exact=None if self._is_linear else np.stack([is_pale] * len(viewings)),
+            flat=flat,
+        )
 
     def white(self, viewing: Viewing) -> Array:
         return self._white
@@ -143,7 +151,7 @@ class NegativeModel:
                 "extrapolated. That may add 1 to 3 ΔE00 for each stop to the stated errors; a "
                 "bracket that spans this exposure would not.",
             )
-        if template.pcs == "XYZ" or template.version[0] < 4:
+        if template.table == "matrix" or template.version[0] < 4:
             yield Notice(
                 "black-point",
                 f"Convert from a negative's {template.name} profile with the relative intent, and "

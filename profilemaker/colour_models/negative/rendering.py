@@ -42,14 +42,18 @@ class Rendering:
         if self.peak is not None:
             over = np.log2(np.maximum(lifted / self.knee, 1)) ** 2
             wide += (lifted - wide) * over / (over + _PALING_STOPS**2)
-            wide = np.where(wide > self.knee, self._shoulder(wide, self.peak), wide)
+            ends = np.column_stack([wide.min(axis=1), wide.max(axis=1)])
+            bent = np.where(ends > self.knee, self._shoulder(ends, self.peak), ends)
+            # The middle channel keeps its place between the others, and so the hue stays.
+            place = (wide - ends[:, :1]) / np.maximum(np.diff(ends), 1e-12)
+            wide = bent[:, :1] + place * np.diff(bent)
         rendered: Array = wide @ np.linalg.inv(_TO_WIDE).T
         return rendered
 
     def _shoulder(self, wide: Array, peak: float) -> Array:
         """Lightness rises as ln(1 + rate * stops), with no break in its slope at the knee.
 
-        Each channel bends on its own, as in a print, so that bright colours pale towards white.
+        The highest and lowest channels bend on their own, so that bright colours pale towards white.
         """
         start, room = np.cbrt(self.knee), np.cbrt(peak) - np.cbrt(self.knee)
         rate = slope = start * STOP / 3 / room

@@ -3,15 +3,19 @@
 import io
 import re
 import struct
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TypeAlias
 
+from profilemaker.formats.images import photoshop, xmp
 from profilemaker.formats.images.tiff_tags import (
     ASCII,
     BYTE,
     EXIF,
+    INTEROPERABILITY,
+    LONG,
     LONG8,
     RATIONAL,
     SHORT,
@@ -23,17 +27,18 @@ from profilemaker.formats.text import decode
 
 DESCRIPTION, SOFTWARE, ARTIST, COPYRIGHT = 270, 305, 315, 33432
 MAKE, MODEL, ORIENTATION, DATE_TIME = 271, 272, 274, 306
-XMP, PHOTOSHOP, PROFILE, LAYERS = 700, 34377, 34675, 37724
+XMP, IPTC, PHOTOSHOP, PROFILE, LAYERS = 700, 33723, 34377, 34675, 37724
 STAMP = 65112  # in the range that TIFF leaves free for private use
 STAMP_PREFIX = b"profilemaker\0"  # before a stamp in a PNG or JPEG
 RESOLUTION = _X_RESOLUTION, _Y_RESOLUTION, _RESOLUTION_UNIT = 282, 283, 296
 DOTS_PER_UNIT = {2: 1.0, 3: 2.54}
-# TransferFunction, WhitePoint and PrimaryChromaticities: a profile by other means.
-_COLORIMETRY = (301, 318, 319)
+# TransferFunction, WhitePoint, PrimaryChromaticities and Gamma: a profile by other means.
+_COLORIMETRY = (301, 318, 319, 42240)
+_THUMBNAIL_AT, _THUMBNAIL_BYTES = 513, 514
 
 _DIGITISED, _TAKEN = 36868, 36867
 _TIME = re.compile(r"(\d{4})\D(\d\d)\D(\d\d)(?:\D(\d\d)\D(\d\d)\D(\d\d))?")
-_EXIF_COLOUR_SPACE, _SRGB, _UNCALIBRATED = 40961, 1, 0xFFFF
+_EXIF_COLOUR_SPACE, _UNCALIBRATED = 40961, 0xFFFF
 # Tags that say how the old pixels were stored, or what their values meant.
 _ABOUT_PIXELS = {
     *(254, 255, 256, 257, 258, 259, 262, 266, 273, 277, 278, 279, 280, 281, 284, 288, 289),
@@ -45,10 +50,6 @@ _ABOUT_PIXELS = {
 }
 
 Chunk: TypeAlias = tuple[bytes, bytes]  # a PNG chunk's name or a JPEG marker, and its content
-# A second copy of the profile, and the mark of an image that is meant to have none. ImageMagick
-# and Photoshop prefer them to the file's own profile.
-_PROFILE, _UNTAGGED = 1039, 1041
-_SIGNATURES = (b"8BIM", b"PHUT", b"AgHg", b"DCSR", b"MeSa")
 
 
 @dataclass(frozen=True)
@@ -111,6 +112,7 @@ class Metadata:
 
     def with_xmp(self, packet: bytes) -> "Metadata":
         """Return a copy with this XMP in place of its own. No packet changes nothing."""
+        packet = xmp.without_colour_claims(packet)
         return replace(self, tags=self.tags | {XMP: Entry(BYTE, packet)}) if packet else self
 
     def value(self, tag: int) -> bytes:
@@ -118,11 +120,46 @@ class Metadata:
         entry = self.tags.get(tag)
         return entry.data if isinstance(entry, Entry) else b""
 
-    def exif(self, *, without: tuple[int, ...]) -> bytes:
-        """The tags as an Exif block; empty if there are none."""
-        tags = {tag: entry for tag, entry in self.tags.items() if tag not in without}
+    def with_resources(self, resources: bytes) -> "Metadata":
+        """Return a copy with Photoshop's resources, and with their IPTC where a TIFF has it too."""
+        kept = self.with_value(PHOTOSHOP, photoshop.without_profile(resources), BYTE)
+        return kept.with_iptc(photoshop.iptc_in(resources))
+
+    def with_iptc(self, iptc: bytes) -> "Metadata":
+        """Return a copy with this IPTC record, unless it has one already."""
+        return self.with_value(IPTC, iptc + bytes(-len(iptc) % 4), LONG)
+
+    @property
+    def resources(self) -> bytes:
+        """Photoshop's resources, with the IPTC record among them."""
+        return photoshop.with_iptc(self.value(PHOTOSHOP), self.value(IPTC))
+
+    @property
+    def exif(self) -> bytes:
+        """The tags that JPEG and PNG have no other place for, as an Exif block; or nothing."""
+        tags = {tag: each for tag, each in self.tags.items() if tag not in (XMP, IPTC, PHOTOSHOP)}
         layout = Layout(self.layout.order)
         return layout.header(8) + layout.pack(tags, 8) if tags else b""
+
+    def without_largest_tag(self) -> tuple["Metadata", int]:
+        """Return a copy whose `exif` is shorter by one tag, and that tag."""
+        tags = {
+            tag: dict(each) if isinstance(each, dict) else each for tag, each in self.tags.items()
+        }
+        entries = [
+            (len(each.data) if isinstance(each, Entry) else 0, tag, home)
+            for home in (tags, *(each for each in tags.values() if isinstance(each, dict)))
+            for tag, each in home.items()
+            if tag not in (XMP, IPTC, PHOTOSHOP)
+        ]
+        _, tag, home = max(entries, key=lambda entry: entry[0])
+        del home[tag]
+        return replace(self, tags=tags), tag
+
+    def without_thumbnails(self) -> "Metadata":
+        """Return a copy whose tags do not show the old pixels."""
+        changes = {XMP: xmp.without_thumbnails, PHOTOSHOP: photoshop.without_thumbnails}
+        return replace(self, tags=_changed(self.tags, changes))
 
 
 def from_directory(layout: Layout, directory: Directory) -> Metadata:
@@ -132,18 +169,26 @@ def from_directory(layout: Layout, directory: Directory) -> Metadata:
         for tag, entry in without_old_colours(directory).items()
         if tag not in _ABOUT_PIXELS and not (isinstance(entry, Entry) and entry.kind >= LONG8)
     }
-    if isinstance(exif := tags.get(EXIF), dict) and _EXIF_COLOUR_SPACE in exif:
-        tags[EXIF] = exif | {_EXIF_COLOUR_SPACE: layout.entry(SHORT, [_UNCALIBRATED])}
+    if isinstance(exif := tags.get(EXIF), dict):
+        tags[EXIF] = exif = without_old_colours(exif)
+        if _EXIF_COLOUR_SPACE in exif:
+            exif[_EXIF_COLOUR_SPACE] = layout.entry(SHORT, [_UNCALIBRATED])
     stamp = Metadata(layout, directory).value(STAMP)
-    return Metadata(layout, tags, stamp=stamp.rstrip(b"\0"))
+    metadata = Metadata(layout, tags, stamp=stamp.rstrip(b"\0"))
+    return metadata.with_resources(metadata.value(PHOTOSHOP))
 
 
 def without_old_colours(directory: Directory) -> Directory:
     """Leave out what would contradict a new profile."""
     kept = {tag: entry for tag, entry in directory.items() if tag not in _COLORIMETRY}
-    old = kept.pop(PHOTOSHOP, None)
-    if isinstance(old, Entry) and (resources := without_profile(old.data)):
-        kept[PHOTOSHOP] = old if resources == old.data else Entry(BYTE, resources)
+    return _changed(kept, {XMP: xmp.without_colour_claims, PHOTOSHOP: photoshop.without_profile})
+
+
+def _changed(directory: Directory, changes: Mapping[int, Callable[[bytes], bytes]]) -> Directory:
+    kept = dict(directory)
+    for tag, change in changes.items():
+        if isinstance(old := kept.pop(tag, None), Entry) and (new := change(old.data)):
+            kept[tag] = old if new == old.data else Entry(BYTE, new)
     return kept
 
 
@@ -165,27 +210,21 @@ def from_exif(block: bytes) -> Metadata:
         return Metadata()
 
 
-def without_srgb_claim(block: bytes) -> bytes:
+def deferring_exif(block: bytes, *, keep_thumbnail: bool) -> bytes:
     """Make an Exif block defer to the embedded profile, in place: maker notes must not move."""
-    for order in "<>":
-        old, new = (
-            struct.pack(f"{order}HHIH", _EXIF_COLOUR_SPACE, SHORT, 1, space)
-            for space in (_SRGB, _UNCALIBRATED)
-        )
-        block = block.replace(old, new)
-    return block
-
-
-def without_profile(resources: bytes) -> bytes:
-    """Return the resources but for those about the profile. What cannot be parsed is kept."""
-    kept, at = [], 0
-    while resources[at : at + 4] in _SIGNATURES and at + 12 <= len(resources):
-        # A signature, a number, a name with its length, and data with its length; each is even.
-        size_at = at + 6 + (resources[at + 6] + 2) // 2 * 2
-        size = int.from_bytes(resources[size_at : size_at + 4])
-        end = size_at + 4 + size
-        end += size % 2 and resources[end : end + 4] not in _SIGNATURES  # some writers do not pad
-        if int.from_bytes(resources[at + 4 : at + 6]) not in (_PROFILE, _UNTAGGED):
-            kept.append(resources[at:end])
-        at = end
-    return b"".join((*kept, resources[at:]))
+    tiff = block.removeprefix(b"Exif\0\0")
+    file = io.BytesIO(tiff)
+    with suppress(struct.error, OverflowError):
+        layout, first = Layout.of(file)
+        uncalibrated = {_EXIF_COLOUR_SPACE: layout.entry(SHORT, [_UNCALIBRATED])}
+        for at in layout.numbers(layout.read(file, first).get(EXIF))[:1]:
+            layout.edit(file, at, (*_COLORIMETRY, INTEROPERABILITY), uncalibrated)
+        following = layout.edit(file, first, _COLORIMETRY, uncalibrated, is_last=not keep_thumbnail)
+        if following and not keep_thumbnail:
+            thumbnail = layout.read(file, following)
+            places = (
+                layout.numbers(thumbnail.get(tag)) for tag in (_THUMBNAIL_AT, _THUMBNAIL_BYTES)
+            )
+            for at, size in zip(*places, strict=False):
+                file.write(bytes(max(min(size, len(tiff) - file.seek(at)), 0)))
+    return block[: len(block) - len(tiff)] + file.getvalue()

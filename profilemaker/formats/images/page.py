@@ -31,6 +31,7 @@ class Page:
     warnings: tuple[Notice, ...] = ()
     # Some of the file's rows, if they can be read alone. It does not follow a change of `bands`.
     rows_at: Callable[[Iterable[int]], Iterator[Pixels]] | None = None
+    embedded_profile: bytes | None = None  # the file's own, which is never applied
 
     @property
     def channels(self) -> int:

@@ -21,6 +21,10 @@ from profilemaker.formats.text import cut_short
 
 SIGNATURE = b"\x89PNG\r\n\x1a\n"
 XMP_KEYWORD = b"XML:com.adobe.xmp"
+# ImageMagick and ExifTool keep what PNG has no chunk for as text, in hexadecimal.
+RAW = b"Raw profile type "
+RAW_EXIF, RAW_RESOURCES = (RAW + b"exif", RAW + b"APP1"), (RAW + b"8bim", RAW + b"iptc")
+RAW_XMP = RAW + b"xmp"
 PROFILE_NAME = b"ICC profile\0"
 INCHES_PER_METRE = 1 / 0.0254
 
@@ -140,6 +144,20 @@ def text_of(chunk: Chunk) -> bytes:
     return (_unpacked(rest[1:]) if name == b"zTXt" else rest).decode("latin-1").encode()
 
 
+def raw_content(chunk: Chunk) -> bytes:
+    """Return what a raw profile holds, after its name and its length; nothing if it is broken."""
+    with suppress(ValueError, IndexError):
+        return bytes.fromhex(text_of(chunk).split(None, 2)[2].decode())
+    return b""
+
+
+def raw_chunk(keyword: bytes, content: bytes) -> Chunk:
+    """The reverse of `raw_content`."""
+    name = keyword.removeprefix(RAW).decode("latin-1")
+    text = f"\n{name}\n{len(content):8}\n{content.hex(chr(10), -36)}\n".encode()
+    return b"zTXt", keyword + b"\0\0" + zlib.compress(text)
+
+
 def _checksum(name: bytes, content: bytes) -> bytes:
     return zlib.crc32(content, zlib.crc32(name)).to_bytes(4)
 
@@ -196,15 +214,21 @@ def _stays_true(name: bytes) -> bool:
 
 
 def _metadata(chunks: list[Chunk]) -> Metadata:
-    metadata = tags.from_exif(dict(chunks).get(b"eXIf", b""))
     texts = {keyword_of(chunk): chunk for chunk in reversed(chunks)}
 
     def text(keyword: bytes) -> bytes:
         return text_of(texts[keyword]) if keyword in texts else b""
 
+    def raw(*keywords: bytes) -> bytes:
+        return next((raw_content(texts[each]) for each in keywords if each in texts), b"")
+
+    metadata = tags.from_exif(dict(chunks).get(b"eXIf") or raw(*RAW_EXIF))
+    for content in map(raw, RAW_RESOURCES):  # either may hold either
+        is_bare = content.startswith(b"\x1c")
+        metadata = metadata.with_iptc(content) if is_bare else metadata.with_resources(content)
     for keyword, tag in _TEXT_TAGS.items():
         metadata = metadata.with_value(tag, text(keyword))
-    metadata = metadata.with_xmp(text(XMP_KEYWORD))
+    metadata = metadata.with_xmp(text(XMP_KEYWORD) or raw(RAW_XMP))
     metadata = metadata.with_value(
         tags.DATE_TIME, _exif_time(text(b"Creation Time").decode(errors="replace"))
     )

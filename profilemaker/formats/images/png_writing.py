@@ -1,25 +1,31 @@
 """Writing PNG in bands, and embedding a profile in a copy of one."""
 
+import re
 import struct
 import zlib
-from contextlib import suppress
+from collections.abc import Callable
+from functools import partial
 from typing import BinaryIO
 
 import numpy as np
 
 from profilemaker.formats.images import metadata as tags
 from profilemaker.formats.images import png
-from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata, without_profile
+from profilemaker.formats.images.metadata import STAMP_PREFIX, Chunk, Metadata
 from profilemaker.formats.images.page import Page
+from profilemaker.formats.images.photoshop import without_profile
 from profilemaker.formats.images.png import packed_chunk
 from profilemaker.formats.images.scan import Pixels, rescaled
+from profilemaker.formats.images.xmp import without_colour_claims
 from profilemaker.parallel import in_parallel
 
 _COLOUR_CHUNKS = (b"iCCP", b"sRGB", b"gAMA", b"cHRM", b"cICP", b"mDCV", b"cLLI")
 _COLOUR_TYPES = {1: 0, 2: 4, 3: 2, 4: 6}  # by number of channels
-# ImageMagick keeps profiles and Photoshop's resources as text, in hexadecimal.
-_RAW_PROFILES = (b"Raw profile type icc", b"Raw profile type icm")
-_RAW_RESOURCES = b"Raw profile type 8bim"
+# ImageMagick keeps profiles as text too, and repeats Exif's and XMP's properties there.
+_COLOUR_TEXTS = re.compile(
+    rb"Raw profile type ic[cm]|icc:.*|photoshop:ICCProfile|exif:(?:thumbnail:|Interoperability).*"
+    rb"|(?:exif|tiff):(?:ColorSpace|Gamma|WhitePoint|PrimaryChromaticities|TransferFunction)"
+)
 _SUB_FILTER = 1  # needs no row above, so bands are compressed side by side
 
 
@@ -58,22 +64,32 @@ def embed_profile(file: BinaryIO, output: BinaryIO, profile: bytes, stamp: bytes
     output.write(png.SIGNATURE)
     for place in png.chunk_places(file):
         chunk = (place.name, png.chunk_content(file, place))
-        output.writelines(packed_chunk(*kept) for kept in _deferring(chunk))
+        output.writelines(packed_chunk(*kept) for kept in _deferring(chunk, keep_thumbnail=True))
         if place.name == b"IHDR":
             output.writelines(packed_chunk(*mark) for mark in _marks(profile, stamp))
 
 
-def _deferring(chunk: Chunk) -> list[Chunk]:
+def _deferring(chunk: Chunk, *, keep_thumbnail: bool) -> list[Chunk]:
     """Return what is left of a chunk once it says nothing against a new profile."""
     name, keyword = chunk[0], png.keyword_of(chunk)
-    if name in _COLOUR_CHUNKS or keyword in _RAW_PROFILES or png.is_stamp(chunk):
+    if name in _COLOUR_CHUNKS or _COLOUR_TEXTS.fullmatch(keyword) or png.is_stamp(chunk):
         return []
-    if keyword == _RAW_RESOURCES:
-        with suppress(ValueError, IndexError):
-            kept = without_profile(bytes.fromhex(png.text_of(chunk).split(None, 2)[2].decode()))
-            text = f"\n8bim\n{len(kept):8}\n{kept.hex(chr(10), -36)}\n".encode()
-            return [(b"zTXt", keyword + b"\0\0" + zlib.compress(text))] if kept else []
-    return [(name, tags.without_srgb_claim(chunk[1])) if name == b"eXIf" else chunk]
+    exif = partial(tags.deferring_exif, keep_thumbnail=keep_thumbnail)
+    changes: dict[bytes, Callable[[bytes], bytes]] = {
+        **dict.fromkeys(png.RAW_RESOURCES, without_profile),
+        **dict.fromkeys(png.RAW_EXIF, exif),
+        png.RAW_XMP: without_colour_claims,
+    }
+    if keyword in changes and (content := png.raw_content(chunk)):
+        kept = changes[keyword](content)
+        return [png.raw_chunk(keyword, kept)] if kept else []
+    if keyword == png.XMP_KEYWORD:
+        return [_xmp_chunk(without_colour_claims(png.text_of(chunk)))]
+    return [(name, exif(chunk[1])) if name == b"eXIf" else chunk]
+
+
+def _xmp_chunk(packet: bytes) -> Chunk:
+    return b"iTXt", png.XMP_KEYWORD + bytes(5) + packet
 
 
 def _marks(profile: bytes, stamp: bytes) -> list[Chunk]:
@@ -84,14 +100,17 @@ def _marks(profile: bytes, stamp: bytes) -> list[Chunk]:
 def _chunks_for(metadata: Metadata) -> list[Chunk]:
     chunks = []
     if metadata.format == "PNG":
-        others = (chunk for chunk in metadata.chunks if png.keyword_of(chunk) != png.XMP_KEYWORD)
-        chunks += [kept for chunk in others for kept in _deferring(chunk)]
+        written_anew = png.XMP_KEYWORD, png.RAW_XMP, *png.RAW_RESOURCES
+        others = (chunk for chunk in metadata.chunks if png.keyword_of(chunk) not in written_anew)
+        chunks += [kept for chunk in others for kept in _deferring(chunk, keep_thumbnail=False)]
     else:
         if metadata.dpi:
             per_metre = [min(round(dpi * png.INCHES_PER_METRE), 2**31 - 1) for dpi in metadata.dpi]
             chunks.append((b"pHYs", struct.pack(">IIB", *per_metre, 1)))
-        if exif := metadata.exif(without=(tags.XMP,)):
+        if exif := metadata.exif:
             chunks.append((b"eXIf", exif))
     if xmp := metadata.value(tags.XMP):
-        chunks.append((b"iTXt", png.XMP_KEYWORD + bytes(5) + xmp))
+        chunks.append(_xmp_chunk(xmp))
+    if resources := metadata.resources:
+        chunks.append(png.raw_chunk(png.RAW_RESOURCES[0], resources))
     return chunks

@@ -12,7 +12,13 @@ from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images.bitmaps import open_bitmap, open_ppm
 from profilemaker.formats.images.metadata import MAKE, MODEL, XMP
 from profilemaker.formats.images.scan import Pixels, Scan, StoredImage, full_scale_of, upright
-from profilemaker.formats.signatures import IMAGE_KINDS, SIGNATURE_BYTES, content_kind, file_kind
+from profilemaker.formats.signatures import (
+    IMAGE_KINDS,
+    SIGNATURE_BYTES,
+    UNREAD_IMAGES,
+    content_kind,
+    file_kind,
+)
 from profilemaker.formats.text import cut_short, opened
 from profilemaker.quiet import libraries_silenced
 
@@ -59,6 +65,7 @@ def read_image(path: StrPath, *, allow_neutral: bool = False) -> Scan:
         metadata.scanned_at,
         metadata.value(XMP),
         stored.orientation,
+        stored.bits,
     )
 
 
@@ -172,11 +179,22 @@ def float_scale(
         with np.errstate(invalid="ignore"):  # a signalling NaN
             glances.append(band[-top % step :: step, ::step, :3].astype(float))
         top += len(band)
-    white = np.quantile(np.nan_to_num(np.vstack(glances), posinf=1, neginf=0), 0.99)
-    # Highlights may pass full scale, but not by three stops.
-    full_scale = next((scale for scale in (1, 255) if white < 8 * scale), 65535)
-    text = f"{source}: its float values reach {white:.0f}, and are taken as 0–{full_scale}."
-    return full_scale, (Notice("scale-guessed", text),) if full_scale > 1 else ()
+    values = np.nan_to_num(np.vstack(glances), posinf=1, neginf=0)
+    # Lamps and reflections may pass full scale by three stops; a small part, by any amount.
+    white = np.quantile(values, 0.99)
+    if white < 8:
+        return 1, ()
+    typical, is_whole = np.median(values[values > 0]), (values == values.round()).all()
+    full_scale = 255 if white < 8 * 255 or typical < 255 else 65535
+    if is_whole:
+        full_scale = 255 if values.max() <= 255 else 65535
+    elif typical <= 1:
+        full_scale = 1
+    text = (
+        f"{source}: its float values reach {white:.0f}, and are taken as 0–{full_scale}. Anything "
+        "higher comes out as white."
+    )
+    return full_scale, (Notice("scale-guessed", text),)
 
 
 def _whole(source: str, image: StoredImage) -> Pixels:
@@ -212,8 +230,11 @@ def open_header(source: str, file: BinaryIO) -> StoredImage:
     if kind in IMAGE_KINDS:
         return open_ppm(source, file) if kind == "PPM" else open_bitmap(source, file, kind)
     cause = f"{kind} files are not read as scans" if kind else "this is not an image"
+    advice = (
+        "Save it as a 16-bit TIFF" if kind in UNREAD_IMAGES else "Give a TIFF, PNG or JPEG scan"
+    )
     raise InputError(
-        f"{source}: {cause if start else 'the file is empty'}. Give a TIFF, PNG, JPEG or PPM scan.",
+        f"{source}: {cause if start else 'the file is empty'}. {advice}.",
         code="unsupported-format" if kind else "not-an-image" if start else "empty-file",
     )
 

@@ -33,6 +33,7 @@ class Scan:
     scanned_at: datetime | None = None  # by the scanning computer's clock, with no time zone
     xmp: bytes = b""
     orientation: int = 1  # the tag by which the pixels were turned upright
+    bits: int | None = None  # of each value, in the file
 
     @property
     def is_mapped(self) -> bool:
@@ -86,6 +87,32 @@ def not_rgb(source: str, kind: str) -> InputError:
     """Return the error for an image that is, say, greyscale or CMYK."""
     return InputError(
         f"{source}: this is a {kind} image, not an RGB scan. Scan in RGB colour.", code="not-rgb"
+    )
+
+
+def camera_raw(source: str) -> InputError:
+    """Return the error for a camera's raw file."""
+    return InputError(
+        f"{source}: this is a camera's raw mosaic. Develop it to a linear 16-bit TIFF or DNG.",
+        code="unsupported-format",
+    )
+
+
+def short_page(source: str, rows: int, announced: int, way_out: str) -> InputError:
+    """Return the error for an image that ends cleanly, but before its stated height."""
+    return InputError(
+        f"{source}: it has only {rows} of the {announced} rows that its header announces. Scanners "
+        "do that when the page is shorter than the area to scan; a broken-off copy looks the "
+        f"same. {way_out} to keep the rows that are there, or scan again with a smaller area.",
+        code="damaged-file",
+    )
+
+
+def mended(source: str, fault: str) -> Notice:
+    """Return the warning for a file that breaks its format's rules, but lacks no pixel."""
+    return Notice(
+        "mended-file",
+        f"{source}: {fault}, as some scanners write it. Every pixel is there, so no harm is done.",
     )
 
 

@@ -89,4 +89,5 @@ def _page(source: str, image: StoredImage) -> Page:
         compression=image.compression,
         warnings=warnings,
         rows_at=None if rows_at is None else lambda tops: cleaned(rows_at(tops)),
+        embedded_profile=image.embedded_profile,
     )

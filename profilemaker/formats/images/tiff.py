@@ -1,6 +1,7 @@
 """Reading TIFF, BigTIFF and linear DNG: which pages are the pictures, and what their tags say."""
 
 import re
+from bisect import bisect_right
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -11,7 +12,14 @@ from tifffile import COMPRESSION, PHOTOMETRIC, TiffFile, TiffPage
 
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images import metadata as tags
-from profilemaker.formats.images.scan import INFRARED, StoredImage, check_size, not_rgb
+from profilemaker.formats.images.scan import (
+    INFRARED,
+    StoredImage,
+    camera_raw,
+    check_size,
+    mended,
+    not_rgb,
+)
 from profilemaker.formats.images.tiff_colours import colour_coding, tag_numbers
 from profilemaker.formats.images.tiff_samples import mapped_samples, sample_bands, stored_bands
 from profilemaker.formats.images.tiff_tags import Directory, Layout
@@ -27,6 +35,9 @@ _OTHER_SPACES: dict[int, str] = {
 }
 # A scanner has no alpha, whatever these call their fourth channel.
 _SCANNING_SOFTWARE = re.compile("vuescan|silverfast|nikon scan", re.IGNORECASE)
+# Makers' own compressions of a mosaic, and the tags that describe one.
+_RAW_COMPRESSIONS, _MOSAIC_TAGS = (262, 32767, 32769, 32770, 32772, 34713, 65535), (33421, 33422)
+_LEAST_RAW_BYTES = 100_000
 _THUMBNAIL_SHARE = 1 / 4  # of the picture's width, at most
 
 # A page and its SubIFDs, which are other forms of the same picture.
@@ -40,22 +51,24 @@ def open_tiff(source: str, file: BinaryIO) -> StoredImage:
     pages = [page for family in families for page in family]
     if not pages:
         raise cut_short(source, "its list of pages is missing")
-    if any(page.photometric == PHOTOMETRIC.CFA for page in pages):
-        raise InputError(
-            f"{source}: this is a camera's raw mosaic. Develop it to a linear 16-bit TIFF or DNG.",
-            code="unsupported-format",
-        )
+    if _is_raw_container(pages, tiff.filehandle.size):
+        raise camera_raw(source)
     # Within a family the deepest of equals is the picture, and among families the first.
     best = [max(family, key=lambda page: (_rank(page), page.bitspersample)) for family in families]
     main = max(best, key=_rank)
     pictures = [page for page in best if page is main or _is_picture(page, main)]
 
     def open_page(page: TiffPage) -> StoredImage:
+        was_mended = _mend_byte_counts(page, tiff.filehandle.size)
         _check(source, page, tiff.filehandle.size)
         parent = families[best.index(page)][0]
         # A file that begins with a preview has the picture's tags there.
         lead = pages[0] if page is main and best[0] not in pictures else parent
-        return _image(source, file, page, _directory(file, page, parent, lead))
+        image = _image(source, file, page, _directory(file, page, parent, lead))
+        if not was_mended:
+            return image
+        warning = mended(source, "the sizes of its strips are missing or wrong")
+        return replace(image, warnings=(*image.warnings, warning), can_be_copied=False)
 
     image = open_page(main)
     lost: tuple[Notice, ...] = ()
@@ -78,7 +91,10 @@ def open_tiff(source: str, file: BinaryIO) -> StoredImage:
         text = f"{source}: has {rivals} pages of this size, and only the first is read."
         warnings += (Notice("pages-left-out", text),)
     is_plain = (
-        image.format == "TIFF" and not _is_raw(main) and not any(p.is_subifd for p in pictures)
+        image.can_be_copied
+        and image.format == "TIFF"
+        and not _is_raw(main)
+        and not any(p.is_subifd for p in pictures)
     )
     return replace(image, warnings=warnings, pages=open_pictures, can_be_copied=is_plain)
 
@@ -105,6 +121,47 @@ def is_colour(page: TiffPage) -> bool:
 
 def _is_raw(page: TiffPage) -> bool:
     return page.photometric == PHOTOMETRIC.LINEAR_RAW and is_colour(page)
+
+
+def _is_raw_container(pages: list[TiffPage], file_size: int) -> bool:
+    """Whether the pages that can be read are only a camera's previews."""
+    if any(map(_is_raw, pages)):
+        return False
+    for page in pages:
+        is_mosaic = page.photometric == PHOTOMETRIC.CFA or page.compression in _RAW_COMPRESSIONS
+        if is_mosaic or any(tag in page.tags for tag in _MOSAIC_TAGS):
+            return True
+    # Some makers keep the mosaic where no page points. It is then most of the file.
+    tags_of = pages[0].tags
+    if tags.MAKE not in tags_of or tags.STAMP in tags_of or any(p.bitspersample > 8 for p in pages):
+        return False
+    known = sum(sum(page.databytecounts) or page.nbytes for page in pages)
+    known += sum(tag.valuebytecount for page in pages for tag in page.tags)
+    return file_size - known > max(known, _LEAST_RAW_BYTES)
+
+
+def _mend_byte_counts(page: TiffPage, file_size: int) -> bool:
+    """A driver writes the tags before it knows the strips' sizes, and may never put them right."""
+    offsets, counts = page.dataoffsets, page.databytecounts
+    fits = [0 < size <= file_size - at for at, size in zip(offsets, counts, strict=False)]
+    if page.is_tiled or not all(offsets) or (len(fits) == len(offsets) and all(fits)):
+        return False
+    if page.compression != COMPRESSION.NONE and any(counts):
+        return False
+    ends = [*sorted({*offsets, page.offset, file_size})]
+    room = [ends[min(bisect_right(ends, at), len(ends) - 1)] - at for at in offsets]
+    if page.compression == COMPRESSION.NONE and not page.is_subsampled:
+        planes, _, height, width, samples = page.shaped
+        strip = min(page.rowsperstrip or height, height)
+        row_bytes = -(-width * samples * page.bitspersample // 8)
+        needed = [min(strip, height - top) * row_bytes for top in range(0, height, strip)] * planes
+        if len(needed) != len(room) or np.greater(needed, room).any():
+            return False
+        room = needed
+    page.databytecounts = tuple(room)
+    for stale in ("is_contiguous", "is_final", "is_memmappable"):
+        vars(page).pop(stale, None)
+    return True
 
 
 def _rank(page: TiffPage) -> tuple[bool, bool, int, bool, bool]:

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from tifffile import DATATYPE, PHOTOMETRIC, TiffPage
 
 from profilemaker.aliases import Array
+from profilemaker.formats.images.dng_opcodes import read_opcodes
 from profilemaker.formats.images.scan import Pixels, rescaled
 from profilemaker.formats.images.tiff_samples import gives_ycbcr
 
@@ -104,10 +105,12 @@ def _ycbcr(page: TiffPage, plain: ColourCoding) -> ColourCoding:
 
 def _linear_raw(page: TiffPage, plain: ColourCoding) -> ColourCoding:
     """DNG's mapping: (table[sample] − black) / (white − the channel's highest black)."""
-    plain = plain._replace(
-        has_corrections=any(any(page.tags.valueof(tag, b"")[:4]) for tag in _OPCODE_LISTS)
-    )
-    if not any(name in page.tags for name in (*_LEVEL_TAGS, "WhiteLevel", "ActiveArea")):
+    lists = zip(_OPCODE_LISTS, (65535, 1, 1), strict=True)  # the first is for the stored values
+    opcodes = [read_opcodes(bytes(page.tags.valueof(tag, b"")), top) for tag, top in lists]
+    before, after = opcodes[0][0], opcodes[1][0] + opcodes[2][0]
+    plain = plain._replace(has_corrections=any(has_others for _, has_others in opcodes))
+    has_levels = any(name in page.tags for name in (*_LEVEL_TAGS, "WhiteLevel", "ActiveArea"))
+    if not (has_levels or before or after):
         return plain
     area = tag_numbers(page, "ActiveArea", (0, 0, plain.height, plain.width))
     top, left, bottom, right = map(int, np.minimum(area, (plain.height, plain.width) * 2))
@@ -134,10 +137,17 @@ def _linear_raw(page: TiffPage, plain: ColourCoding) -> ColourCoding:
     @np.errstate(invalid="ignore", over="ignore")  # floats that are not numbers are cleared later
     def convert(samples: Pixels, first: int) -> Pixels:
         rows, columns = np.arange(first, first + len(samples)), np.arange(width)
-        values = table.take(samples, mode="clip") if len(table) else samples.astype(np.float32)
+        values = samples.astype(np.float32)
+        for mapping in before:
+            mapping.apply(values, top + first)
+        if len(table):
+            values = table.take(values.astype(int), mode="clip")
         values -= pattern[rows % len(pattern)].take(columns % pattern.shape[1], 1)
         values -= (by_row[rows % len(by_row), None] + np.resize(by_column, width))[..., None]
-        return rescaled(values / span, 1, dtype)
+        values /= span
+        for mapping in after:
+            mapping.apply(values, first)
+        return rescaled(values, 1, dtype)
 
     full_scale = 1 if dtype.kind == "f" else 65535
     return ColourCoding(width, height, full_scale, convert, top, left, plain.has_corrections)

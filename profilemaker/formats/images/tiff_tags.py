@@ -5,7 +5,7 @@ tifffile reads these directories, but cannot write the Exif and GPS ones.
 
 import os
 import struct
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from typing import BinaryIO, Literal, TypeAlias
@@ -93,6 +93,31 @@ class Layout:
                     below.pop(INTEROPERABILITY, None)  # it only names a colour space
                     directory[tag] = below
         return directory
+
+    def edit(
+        self,
+        file: BinaryIO,
+        offset: int,
+        dropped: Collection[int],
+        changed: Mapping[int, Entry],
+        *,
+        is_last: bool = False,
+    ) -> int:
+        """Drop tags and change single numbers, moving no value. Return where the next one is."""
+        file.seek(offset)
+        (count,) = struct.unpack(self._count, file.read(struct.calcsize(self._count)))
+        records = file.read(min(count, 0xFFFF) * struct.calcsize(self._record))
+        (following,) = struct.unpack(self._offset, file.read(struct.calcsize(self._offset)))
+        kept = [
+            (tag, changed[tag].kind, 1, changed[tag].data) if tag in changed else (tag, *rest)
+            for tag, *rest in struct.iter_unpack(self._record, records)
+            if tag not in dropped
+        ]
+        file.seek(offset)
+        file.write(struct.pack(self._count, len(kept)))
+        file.writelines(struct.pack(self._record, *each) for each in kept)
+        file.write(struct.pack(self._offset, 0 if is_last else following))
+        return int(following)
 
     def pack(self, directory: Directory, offset: int, following: int = 0) -> bytes:
         """Return a directory and its values, of even length, to be put at an even `offset`."""

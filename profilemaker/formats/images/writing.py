@@ -11,7 +11,7 @@ from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.images import jpeg, png_writing, tiff_writing
 from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
 from profilemaker.formats.images.reading import decoding
-from profilemaker.formats.images.scan import ALPHA, INFRARED
+from profilemaker.formats.images.scan import ALPHA, INFRARED, Pixels
 from profilemaker.formats.images.stamps import seal, with_blank_seal
 from profilemaker.formats.output import atomic_path
 from profilemaker.formats.text import opened
@@ -32,20 +32,35 @@ def output_format(path: Path) -> str:
     return FORMATS[path.suffix.lower()]
 
 
-def without_infrared(source: str, page: Page, kind: str) -> Page:
-    """Return the page with only the channels that a PNG or JPEG would not take for alpha."""
-    if kind == "TIFF" or INFRARED not in page.extra:
+def fitted_to(source: str, page: Page, kind: str) -> Page:
+    """Return the page with only what a file of this kind can hold, and a warning of any loss."""
+    if kind == "TIFF":
         return page
-    colours = COLOUR_CHANNELS[page.space]
-    kept = [at for at, extra in enumerate(page.extra) if extra != INFRARED]
-    channels = [*range(colours), *(colours + at for at in kept)]
-    text = f"{source}: its infrared channel is left out of the {kind}. A TIFF keeps it."
-    return replace(
-        page,
-        bands=lambda rows: (band.take(channels, axis=-1) for band in page.bands(rows)),
-        extra=tuple(page.extra[at] for at in kept),
-        warnings=(*page.warnings, Notice("infrared-left-out", text)),
-    )
+    colours, warnings = COLOUR_CHANNELS[page.space], page.warnings
+    if INFRARED in page.extra:
+        text = f"{source}: its infrared channel is left out of the {kind}. A TIFF keeps it."
+        warnings += (Notice("infrared-left-out", text),)
+    alphas = [colours + at for at, extra in enumerate(page.extra) if extra != INFRARED]
+    kept = [at for at in alphas if kind == "PNG" and page.extra[at - colours] == ALPHA][:1]
+    opaque = [at for at in alphas if at not in kept]
+
+    def bands(rows: int) -> Iterator[Pixels]:
+        for band in page.bands(rows):
+            if opaque and band[..., opaque].min() < page.full_scale:
+                raise InputError(
+                    f"{source}: parts of it are transparent, and a {kind} cannot hold its alpha "
+                    "channel. Write a TIFF.",
+                    code="format-cannot-hold",
+                )
+            yield band.take([*range(colours), *kept], axis=-1) if page.extra else band
+
+    metadata = page.metadata
+    while kind == "JPEG" != metadata.format and len(metadata.exif) > jpeg.MAX_EXIF_BYTES:
+        metadata, tag = metadata.without_largest_tag()
+        text = f"{source}: its tag {tag} is too large for a JPEG, and is left out. A TIFF keeps it."
+        warnings += (Notice("metadata-left-out", text),)
+    extra = (ALPHA,) * len(kept)
+    return replace(page, bands=bands, extra=extra, metadata=metadata, warnings=warnings)
 
 
 def write_image(
@@ -62,7 +77,10 @@ def write_image(
             f"{path}: a {kind} cannot hold {lack}. Write a TIFF.", code="format-cannot-hold"
         )
     blank = with_blank_seal(stamp)
-    pages = [replace(page, metadata=replace(page.metadata, stamp=blank)) for page in pages]
+    pages = [
+        replace(page, metadata=replace(page.metadata.without_thumbnails(), stamp=blank))
+        for page in pages
+    ]
     with _sealed_output(path, stamp, last_look) as output:
         if kind == "TIFF":
             tiff_writing.write_pages(output, pages, profile)

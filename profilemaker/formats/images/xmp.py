@@ -1,6 +1,6 @@
-"""Our record in an image's XMP: the profile and the corrections that made it.
+"""An image's XMP: our record of what made it, and the claims that a new profile outdates.
 
-It is spliced into the packet as text, so that every byte of other programs' XMP stays.
+The packet is changed as text, so that every byte of other programs' XMP stays.
 """
 
 import re
@@ -8,11 +8,11 @@ from collections.abc import Mapping, Sequence
 from html import escape, unescape
 
 NAMESPACE = "urn:profilemaker:xmp:1.0/"
-
-_EMPTY = (
+RDF = "http://www.w3.org/1999/02/22-rdf-syntax-ns#"
+EMPTY = (
     '<?xpacket begin="\ufeff" id="W5M0MpCehiHzreSzNTczkc9d"?>\n'
     '<x:xmpmeta xmlns:x="adobe:ns:meta/">\n'
-    '<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">\n'
+    f'<rdf:RDF xmlns:rdf="{RDF}">\n'
     '</rdf:RDF>\n</x:xmpmeta>\n<?xpacket end="w"?>'
 ).encode()
 _END = re.compile(rb"</([\w.-]+):RDF\s*>")
@@ -29,6 +29,14 @@ _LEFT_EMPTY = re.compile(
 )
 _NOT_IN_XML = re.compile(r"[\x00-\x1f\ud800-\udfff\ufffe\uffff]")
 _LONGEST_TEXT = 300
+# Names of properties, as a pattern for each namespace.
+_COLOUR_CLAIMS = {
+    "http://ns.adobe.com/photoshop/1.0/": "ICCProfile",
+    "http://ns.adobe.com/exif/1.0/": "ColorSpace|Gamma",
+    "http://cipa.jp/exif/1.0/": "Gamma|InteroperabilityIndex",
+    "http://ns.adobe.com/tiff/1.0/": "WhitePoint|PrimaryChromaticities|TransferFunction",
+}
+_THUMBNAILS = {"http://ns.adobe.com/xap/1.0/": "Thumbnails"}
 
 
 def with_record(packet: bytes, record: Mapping[str, str | Sequence[str]]) -> bytes:
@@ -36,7 +44,7 @@ def with_record(packet: bytes, record: Mapping[str, str | Sequence[str]]) -> byt
 
     One that is not RDF in UTF-8 is returned as it is.
     """
-    kept = _without_record(packet) if packet.strip(b"\0 \r\n") else _EMPTY
+    kept = _without_record(packet) if packet.strip(b"\0 \r\n") else EMPTY
     kept = _CHILDLESS.sub(rb"<\1\2></\1>", kept)
     if not (ends := list(_END.finditer(kept))):
         return packet
@@ -59,11 +67,33 @@ def read_record(packet: bytes) -> dict[str, str]:
     }
 
 
-def fitted(packet: bytes, most_bytes: int) -> bytes:
-    """Return a packet that is too long without its padding and, if need be, without our record."""
-    if len(packet) > most_bytes and (parts := packet.rpartition(b"<?xpacket end"))[1]:
-        packet = parts[0].rstrip() + parts[1] + parts[2]
-    return packet if len(packet) <= most_bytes else _without_record(packet)
+def with_descriptions(packet: bytes, descriptions: bytes) -> bytes:
+    """Return a packet with more RDF at its end."""
+    packet = _CHILDLESS.sub(rb"<\1\2></\1>", packet)
+    at = max((end.start() for end in _END.finditer(packet)), default=None)
+    return packet if at is None else packet[:at] + descriptions + packet[at:]
+
+
+def without_colour_claims(packet: bytes) -> bytes:
+    """Return a packet that says nothing against a new profile."""
+    return without_properties(packet, _COLOUR_CLAIMS)
+
+
+def without_thumbnails(packet: bytes) -> bytes:
+    """Return a packet that does not show the old pixels."""
+    return without_properties(packet, _THUMBNAILS)
+
+
+def without_properties(packet: bytes, names: Mapping[str, str]) -> bytes:
+    """Leave out properties, whatever prefix the packet gives their namespace."""
+    for namespace, pattern in names.items():
+        declared = rb"""xmlns:([\w.-]+)\s*=\s*["']%s["']""" % re.escape(namespace.encode())
+        for prefix in set(re.findall(declared, packet)):
+            name = b"%s:(?:%s)" % (re.escape(prefix), pattern.encode())
+            element = rb"<(%s)(?:\s[^<>]*)?(?:/>|(?<!/)>.*?</\1\s*>)" % name
+            attribute = rb"""\s%s\s*=\s*(?:"[^"]*"|'[^']*')""" % name
+            packet = re.sub(b"%s|%s" % (element, attribute), b"", packet, flags=re.DOTALL)
+    return packet
 
 
 def _without_record(packet: bytes) -> bytes:

@@ -72,6 +72,13 @@ def parse_cgats(source: str, text: str) -> Table:
             code="bad-table",
         )
 
+    last = field_key(fields[-1])
+    if (
+        len(fields) > 1
+        and _STATISTIC.fullmatch(field_key(fields[-2]))
+        and any(name.startswith(last) for name in ("STDEV", "STDDEV", "MEANDE"))
+    ):
+        fields[-1] = "STDEV_DE"  # lines that are cut at one column lose the end of the last name
     fields = _without_absent_statistics(sections.body, fields, separator)
     rows, places = _rows(source, sections.body, fields, separator)
     warnings = []

@@ -16,7 +16,7 @@ from profilemaker.formats.tables.fields import (
     triple,
     wavelength,
 )
-from profilemaker.formats.tables.names import patch_name
+from profilemaker.formats.tables.names import is_summary, patch_name
 from profilemaker.formats.tables.table import Table, field_key, number
 from profilemaker.formats.text import cut_short
 
@@ -207,6 +207,7 @@ def _by_wavelength(source: str, titles: Sequence[_Row], rows: Sequence[_Row], ax
     if head.cells[0] == "#":
         head = _Row(head.line, head.cells[1:])
     below = [row for row in titles if labelled and row.line > head.line]
+    rows = [row for row in rows if not is_summary(row.cell(axis))]
     data, warnings = _data(source, [*below, *rows], head, named=axis > 0)
     for row in data:
         if wavelength(row.cell(axis)) is None:

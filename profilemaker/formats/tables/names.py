@@ -9,6 +9,13 @@ _POSITION = re.compile(r"(\d?[A-Z]{1,3}(?=\d)|[A-Z]{1,2})[-_ ]?0*(\d{1,4})", re.
 # IT8 vendors' other names for the two ends of the grey strip.
 _STRIP_ENDS = {"DMIN": "GS0", "DMAX": "GS23"}
 _LONGEST = 200
+# What people and spreadsheets call the rows that sum a table up, in several languages.
+_SUMMARY = re.compile(
+    r"(?:(?:grand|overall|column|sample) )?(?:averages?|avg|mean|median|s ?d|s ?e ?m|variance|var"
+    r"|st(?:an)?d?(?:ard)? ?(?:dev(?:iation)?|err(?:or)?)(?: ?[ps])?|std|min(?:imum)?|max(?:imum)?"
+    r"|range|sum|total|count|cv|rsd|mittelwert|standardabweichung|stabw|moyenne|[eé]cart ?type"
+    r"|promedio|media|gemiddelde)(?: (?:of .*|values?|all|n \d+))?"
+)
 
 
 def patch_name(text: str) -> str:
@@ -19,6 +26,11 @@ def patch_name(text: str) -> str:
     if name.isascii() and name.isdigit():
         return name.lstrip("0") or "0"
     return _STRIP_ENDS.get(re.sub(r"[-_ ]", "", name.upper()), name)
+
+
+def is_summary(name: str) -> bool:
+    """Whether a row so named is an average or the like, and no sample."""
+    return bool(_SUMMARY.fullmatch(" ".join(re.findall(r"[^\W_]+", name[:_LONGEST].lower()))))
 
 
 def best_names(columns: Sequence[Sequence[str]], count: int) -> list[str]:

@@ -46,7 +46,7 @@ def scanner_values_problem(measurements: Measurements) -> str | None:
         return problem
     if rgb is None:
         return "holds no RGB values from a scanner"
-    if not np.ptp(rgb, axis=0).all():
+    if not np.ptp(rgb, axis=0).any():
         return "holds no RGB values from a scanner, only a constant in their place"
     if measurements.xyz is None:
         return "holds RGB values but no reference colours"

@@ -11,6 +11,7 @@ from profilemaker.formats.limits import MAX_TABLE_CELLS, MAX_TABLE_LINES, check_
 from profilemaker.formats.signatures import content_kind
 from profilemaker.formats.tables.cgats import is_cgats, parse_cgats
 from profilemaker.formats.tables.delimited import parse_delimited
+from profilemaker.formats.tables.names import is_summary
 from profilemaker.formats.tables.table import Table
 from profilemaker.formats.text import cut_short, decode, is_unicode, read_bytes
 
@@ -60,6 +61,7 @@ def _parse_unpacked(source: str, content: bytes) -> Table:
             f"{source}: the table has no rows of data. Get a fresh copy of the file.",
             code="bad-table",
         )
+    table = _without_summaries(table)
     if not all(cell.isascii() for row in table.rows for cell in row[:2]) and not is_unicode(
         content
     ):
@@ -69,6 +71,21 @@ def _parse_unpacked(source: str, content: bytes) -> Table:
         )
         return replace(table, warnings=(*table.warnings, guess))
     return table
+
+
+def _without_summaries(table: Table) -> Table:
+    names = [next(filter(is_summary, row[:2]), "") for row in table.rows]
+    kept = [row for row, name in enumerate(names) if not name]
+    if not 0 < len(kept) < len(names):
+        return table
+    named = ", ".join([*filter(None, names)][:5])
+    text = f"{table.source}: left out what only sums up the samples: {named}."
+    return replace(
+        table,
+        rows=[table.rows[row] for row in kept],
+        places=[table.places[row] for row in kept],
+        warnings=(*table.warnings, Notice("line-left-out", text)),
+    )
 
 
 def _parse_text(source: str, text: str) -> Table:

@@ -33,6 +33,10 @@ _LAB_RANGE = (np.array([-1.0, -250, -250]), np.array([160.0, 250, 250]))
 _LIGHT_CLASSES = ("DISPLAY", "EMISINPUT")
 _MODE_KEYWORDS = ("MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
 _EMITTED = re.compile("EMISS|AMBIENT|RADIANCE|POWER")
+_ABSORBANCE = re.compile(
+    r"(?i)absorb[ae]n|extin[ck]tion|(?:optical|spectral)[ _]densit|log ?\(?1/[RT]"
+    r"|(?:^|[(\[ _])(?:abs|o\.?d\.?|density)(?:$|[)\]]|[ _.]?\d)"
+)
 _SLIPS_NAMED = 10
 
 
@@ -158,9 +162,19 @@ def _measured(curves: Curves) -> slice:
     return slice(None) if inside else slice(first, last + 1)
 
 
-def _problem(table: Table, curves: Curves) -> str | None:
-    if re.search("DENSIT|ABSORB", table.header.get("QUANTITY", "").upper()):
-        return "its spectra are densities"
+def _are_absorbances(table: Table, curves: Curves) -> bool:
+    """Whether most samples' names say so, or the lines above them do and say nothing else."""
+    if np.mean([bool(_ABSORBANCE.search(name)) for name in curves.names]) > 0.5:
+        return True
+    about = " ".join([*table.header, *table.header.values(), table.comments, *table.fields[:2]])
+    return bool(_ABSORBANCE.search(about) and not re.search("(?i)reflecta|transmitta", about))
+
+
+def _problem(table: Table, curves: Curves, is_alone: bool) -> str | None:
+    if re.search("DENSIT|ABSORB", table.header.get("QUANTITY", "").upper()) or (
+        is_alone and _are_absorbances(table, curves)
+    ):
+        return "its spectra are absorbances (densities), where a value A stands for 10^−A"
     low, high = _NEEDED_NANOMETRES
     wavelengths = curves.wavelengths
     if wavelengths[0] > low + 0.5 or wavelengths[-1] < high - 0.5:
@@ -174,7 +188,7 @@ def _spectra(table: Table, luminance: Array | None) -> tuple[Array | None, bool,
     curves = table_curves(table)
     if curves is None or not np.nan_to_num(curves.values).any():
         return None, _holds_lights(table), []
-    problem = _problem(table, curves)
+    problem = _problem(table, curves, is_alone=luminance is None)
     if problem is None:
         return _on_grid(table, curves, luminance)
     if luminance is None:

@@ -11,7 +11,7 @@ from profilemaker.colorimetry.grid import BANDS, WAVELENGTHS
 # What says which target this was, and so which medium; and which scanner read it when.
 _CARRIED = re.compile(
     r"FORMAT|DESCRIPTOR|MATERIAL|MANUFACTURER|SERIAL|PROD_DATE|SAMPLE_BACKING|DIFFUSE_GEOMETRY"
-    r"|MEDIA_[A-Z_]+|SCANNER_MAKE|SCANNER_MODEL|SCANNED_AT"
+    r"|MEDIA_[A-Z_]+|SCANNER_MAKE|SCANNER_MODEL|SCANNED_AT|SCAN_[A-Z]+"
 )
 
 

@@ -38,7 +38,7 @@ _STAINS = (
     (0.4, np.array([0.15, 0.2, 0.15]), np.array([0.15, 0.15, 0.15]), 0.25),
 )
 # Some have faded by light, which bends each dye's line in proportion to its loss.
-_BY_LIGHT, _BEND_PER_LOSS = 0.1, 4.0
+_BY_LIGHT, _BEND_PER_LOSS = 0.04, 4.0
 _LOST_TO_LIGHT = np.arange(0.04, 0.42, 0.04)  # of a dye at black
 _BLACK = 2.7  # about a slide's density
 _ODDS_OF_FADING = 0.5  # a wrong yes spoils a picture, and a wrong no only leaves it as it was

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.charts.channels import check_channels
 from profilemaker.charts.from_scan import RESCAN
 from profilemaker.charts.readings import Readings
 from profilemaker.colorimetry.difference import delta_e_2000
@@ -23,17 +24,12 @@ _PROCESSED_MISFIT, _PROCESSED_CLIPPED_SHARE = 1.3, 0.15
 _CONFLICT_RATIO, _CONFLICT_MARGIN = 1.5, 0.3
 # The worst real scans, clipped and colour-managed, are within 2 ΔE00.
 _HOPELESS_ERROR = 10.0
-# The least range of device values, and of colour in every direction (L*a*b*), to fit anything to.
-_LEAST_RANGE, _LEAST_COLOUR_SPREAD = 1e-3, 2.0
+# The least range of colour in every direction (L*a*b*) to fit anything to.
+_LEAST_COLOUR_SPREAD = 2.0
 
 
 def check_variety(readings: Readings) -> None:
     """Refuse readings with too little colour to fit anything to."""
-    if np.ptp(readings.rgb, axis=0).min() < _LEAST_RANGE:
-        raise InputError(
-            f"{readings.source}: a channel is the same on every patch. Scan the target in colour.",
-            code="unusable-target",
-        )
     spread = np.linalg.eigvalsh(np.cov(xyz_to_lab(readings.xyz).T))[0]
     if spread < _LEAST_COLOUR_SPREAD**2:
         raise InputError(
@@ -41,6 +37,7 @@ def check_variety(readings: Readings) -> None:
             "target with all hues, light and dark.",
             code="unusable-target",
         )
+    check_channels(readings.source, readings.rgb, readings.xyz)
 
 
 def check_agreement(readings: Readings, errors: Array) -> None:

@@ -18,6 +18,7 @@ from profilemaker.media.library import (
     is_builtin,
     kind_in_header,
     medium_in_header,
+    title_of,
 )
 from profilemaker.media.medium import MAIN_DYES, Medium
 from profilemaker.media.principal import principal_medium
@@ -77,6 +78,8 @@ def joined_patches(targets: Sequence[KnownTarget]) -> Patches:
 def identify(readings: Readings, medium: Medium | None = None) -> KnownTarget:
     """Settle the target's medium: from its spectra, the user, its densities, header or best fit."""
     named = medium_in_header(readings.header)
+    if medium and (doubt := _contradiction(readings, medium)):
+        readings = replace(readings, warnings=(*readings.warnings, doubt))
     if readings.spectra is not None:
         known = medium or (builtin_medium(named[0]) if named else None)
         measured = principal_medium(
@@ -104,6 +107,22 @@ def identify(readings: Readings, medium: Medium | None = None) -> KnownTarget:
         reason = "the chart does not look photographic, and the reference has no spectra"
     rivals = tuple(each for value, each in others if value > odds - _PLAUSIBLE)
     return replace(on_medium(readings, best, reason), is_guess=True, rivals=rivals)
+
+
+def _contradiction(readings: Readings, given: Medium) -> Notice | None:
+    named, kind = medium_in_header(readings.header), kind_in_header(readings.header)
+    if named and is_builtin(given) and named[0] != given.name:
+        stated = f'"{named[1]}"'
+    elif "unknown" not in (kind, given.kind) and kind != given.kind:
+        stated = f"that it is a {kind}"
+    else:
+        return None
+    return Notice(
+        "reference-contradicted",
+        f"--target-medium says that the target is on {title_of(given)}, but its reference says "
+        f"{stated}. If the reference is another target's, all the profile's colours are wrong. "
+        "Check what is printed on the target.",
+    )
 
 
 def on_medium(readings: Readings, medium: Medium, reason: str = "") -> KnownTarget:

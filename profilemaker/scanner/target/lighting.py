@@ -11,7 +11,8 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.charts.clipping import ceilings
-from profilemaker.charts.readings import Surroundings
+from profilemaker.charts.pattern import FEW_PATCHES
+from profilemaker.charts.readings import Readings, Surroundings, spread_out
 from profilemaker.scanner.fitting import ScannerFit
 from profilemaker.scanner.model import Scanner
 from profilemaker.scanner.target.identification import KnownTarget
@@ -30,6 +31,10 @@ _EVIDENCE_PER_TERM, _FOUND_SHARE = 6.0, 1 / 8
 # Evening out is worth trying if uneven light alone lowers it by this share.
 _EVENING_SHARE = 0.1
 _STEP = 1e-3
+# A reflection adds light to one part of the chart. These are its possible widths, in pitches.
+_SPOT_WIDTHS, _MOST_SPOTS = (0.7, 1.2, 2.0, 3.2), 300
+# It leaves under this share of the squared misfit that the other effects leave, and is this bright.
+_SPOT_LEAVES, _LEAST_SPOT = 0.5, 0.01
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +83,36 @@ def estimate_lighting(target: KnownTarget, fit: ScannerFit) -> Lighting | None:
     shading = _shades(around, around.centres) @ (sizes * _EXPECTED)[:_SHADES]
     stray = effects[_SHADES:].sum(axis=0)
     return Lighting(evened, float(np.ptp(shading)), float(np.abs(stray - stray.mean(axis=0)).max()))
+
+
+def find_reflection(readings: Readings, scanner: Scanner) -> tuple[str, float] | None:
+    """Return the patch at the middle of a bright spot, and the share of white that it adds."""
+    if (around := readings.surroundings) is None or len(readings.rgb) < FEW_PATCHES:
+        return None
+    # The scanner's own fit has bent its curves to the spot, and has set the worst patches aside.
+    usable, gammas = ~readings.clipped.any(axis=1), scanner.gamma_and_flare()[0].clip(0.8, 3)
+    seen, places = (readings.rgb.clip(0) ** gammas).mean(axis=1), around.centres
+    x, y, z = readings.xyz.clip(0).T
+    light = around.picture.reshape(-1, 3).clip(0) ** gammas
+    others = _terms(around, light, places, np.column_stack([seen] * 3)).mean(axis=2)
+    weights = usable / (seen / seen.max() + 0.01) ** (2 / 3)  # as the eye has it
+    plain = np.array([np.ones_like(y), x, y, z, y**0.5, y**2, (x * y) ** 0.5, (y * z) ** 0.5])
+    basis = np.linalg.qr((np.vstack([plain, others]) * weights).T).Q
+
+    middles = spread_out(len(places), _MOST_SPOTS)
+    distances = ((places[:, None] - places[middles]) ** 2).sum(axis=-1)
+    spots = np.hstack([np.exp(-distances / (2 * width**2)) for width in _SPOT_WIDTHS])
+    columns = np.c_[seen / seen.max(), spots] * weights[:, None]
+    misfit, *_ = (left := columns - basis @ (basis.T @ columns)).T
+    moments = misfit @ left[:, 1:]
+    sizes = moments / ((left[:, 1:] ** 2).sum(axis=0) + 1e-9)
+    best = int((sizes.clip(0) * moments).argmax())
+    if (
+        sizes[best] * moments[best] < (1 - _SPOT_LEAVES) * misfit @ misfit
+        or sizes[best] < _LEAST_SPOT
+    ):
+        return None
+    return readings.names[middles[best % len(middles)]], float(sizes[best])
 
 
 def _terms(around: Surroundings, light: Array, places: Array, linear: Array) -> Array:

@@ -23,8 +23,8 @@ _MANAGED_LOBES = 0.2
 # Signs of levels or curves: black cut off (share of white), unequal gammas, a bent power law.
 _CUT_BLACK, _GAMMA_RATIO, _BEND = 0.008, 1.15, 0.03
 # Median held-out ΔE00 of the patches that are easy to read. With their own references real scans
-# gave up to 0.45, and 0.7 if colour-managed; with another batch's, 0.85 or more.
-_OTHER_BATCH, _OTHER_BATCH_IF_MANAGED = 0.7, 0.9
+# gave up to 0.42, and 0.67 if colour-managed; with one that leaves them 2.5 off, 0.69 or more.
+_OTHER_BATCH, _OTHER_BATCH_IF_MANAGED = 0.58, 0.9
 _FEWEST_TO_JUDGE_BATCH = 100
 _EASY_LUMINANCE = 0.06
 _DARK = 0.25  # of full scale: two stops under in a linear scan
@@ -53,9 +53,19 @@ def target_warnings(
     errors: Array,
     damaged: Mask,
     stray_light: float,
+    reflection: tuple[str, float] | None,
 ) -> list[Notice]:
     """Return a warning, with its remedy, for each fault that shows. `errors` are held-out ΔE00."""
     clipping, scatter = clipping_warning(readings), _scatter(readings, fit, errors)
+    if reflection:  # it twists the model, and so sets off the other signs
+        patch, share = reflection
+        spot = Notice(
+            "reflection",
+            f"There seems to be a reflection on the target: a bright spot round patch {patch} adds "
+            f"about {share:.0%} of white. It makes the profile's dark colours wrong. Move the lamp "
+            "to the side or shade the target, press it flat, and scan it again.",
+        )
+        return [warning for warning in (clipping, _darkness(readings), spot) if warning]
     # Another batch's colours twist the model as processing does.
     is_twisted = (
         scatter and scatter.code == "other-batch" and not (clipping or readings.embedded_profile)

@@ -59,7 +59,10 @@ def _named_chart(chart: str) -> Sequence[Layout]:
         return layouts
     if Path(chart).suffix.lower() == ".cht" or Path(chart).parent != Path() or Path(chart).exists():
         return [read_cht(chart)]
-    raise UsageError(f"--chart {chart}: give a .cht file, or one of {', '.join(BUILT_IN)}.")
+    raise UsageError(
+        f"--chart {chart}: give a .cht file, columns and rows such as 6x5, or one of "
+        f"{', '.join(BUILT_IN)}."
+    )
 
 
 def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[Layout]:
@@ -91,7 +94,8 @@ def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[La
         chart = f"the {among[0].title} chart" if among else "any built-in chart"
         raise InputError(
             f"{source}: its {len(names)} patches ({names[0]} to {names[-1]}) are not those of "
-            f"{chart}. Give this target's own reference, or its .cht file with --chart.",
+            f"{chart}. Give this target's own reference, or its .cht file with --chart. For a "
+            "plain grid, give its columns and rows, as in --chart 6x5.",
             code="wrong-reference",
         )
     return layouts

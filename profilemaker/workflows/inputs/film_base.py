@@ -6,7 +6,7 @@ from typing import cast
 
 import numpy as np
 
-from profilemaker.aliases import Array, StrPath
+from profilemaker.aliases import Array, Mask, StrPath
 from profilemaker.colour_models.negative.film import densities
 from profilemaker.colour_models.negative.film_base import FilmBase
 from profilemaker.errors import InputError, UsageError
@@ -14,8 +14,10 @@ from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.samples import is_typed, typed_values
 
 _SAMPLED_SIDE = 300
-# Clear film is one colour: this share of the scan is within this density of its median.
-_LEAST_SHARE, _EVENNESS = 0.5, 0.05
+# An even area is within this density of one colour. Together they are this share of the scan,
+# and each is at least the smaller share.
+_EVENNESS, _LEAST_SHARE, _LEAST_AREA = 0.05, 0.5, 0.1
+_SEEDS = 60
 _CLIPPED = 0.995
 
 
@@ -24,7 +26,7 @@ def load_film_base(given: StrPath | Sequence[float] | None, flag: str) -> FilmBa
     if given is None:
         return None
     if not is_typed(given):
-        return FilmBase(str(given), _scanned(cast(StrPath, given))[None])
+        return FilmBase(str(given), _scanned(cast(StrPath, given)))
     values, scales = typed_values(given, flag, "a scan of unexposed film")
     if not values.all():
         raise UsageError(f"{flag}: clear film cannot read 0. Give three numbers above 0.")
@@ -33,23 +35,34 @@ def load_film_base(given: StrPath | Sequence[float] | None, flag: str) -> FilmBa
 
 
 def _scanned(path: StrPath) -> Array:
-    """The mean of the pixels near the median, which leaves out dust, holes and lettering."""
+    """The (areas, 3) means of the even areas: clear film, and any bare light or exposed leader."""
     scan = read_image(path, allow_neutral=True)
     down, across = (ceil(side / _SAMPLED_SIDE) for side in scan.pixels.shape[:2])
     rgb = scan.pixels[::down, ::across].reshape(-1, 3) / scan.full_scale
-    middle = np.median(rgb, axis=0)
-    clear = np.abs(densities(rgb) - densities(middle)).max(axis=1) < _EVENNESS
-    if clear.mean() < _LEAST_SHARE:
+    areas, left = [], rgb
+    while len(left) >= _LEAST_AREA * len(rgb):
+        seeds = left[np.random.default_rng(0).integers(len(left), size=_SEEDS)]
+        commonest = max(seeds, key=lambda seed: _are_near(left[::16], seed).sum())
+        is_in = _are_near(left, np.median(left[_are_near(left, commonest)], axis=0))
+        if is_in.sum() < _LEAST_AREA * len(rgb):
+            break
+        areas.append(left[is_in].mean(axis=0))
+        left = left[~is_in]
+    if len(left) > (1 - _LEAST_SHARE) * len(rgb):
         raise InputError(
             f"{path}: this is not an even scan of unexposed film. Crop it to the clear film "
             "between two frames, or give that film's R,G,B.",
             code="bad-film-base",
         )
-    if middle.max() > _CLIPPED:
+    if not (unclipped := [each for each in areas if each.max() <= _CLIPPED]):
         raise InputError(
-            f"{path}: the film base is clipped at white. Scan it and the frames with less "
-            "exposure.",
+            f"{path}: this is bare light, or a film base that is clipped at white. Give clear "
+            "film, and scan it and the frames with less exposure.",
             code="bad-film-base",
         )
-    mean: Array = rgb[clear].mean(axis=0)
-    return mean
+    return np.array(unclipped)
+
+
+def _are_near(rgb: Array, colour: Array) -> Mask:
+    near: Mask = np.abs(densities(rgb) - densities(colour)).max(axis=1) < _EVENNESS
+    return near

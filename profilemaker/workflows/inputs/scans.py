@@ -10,12 +10,14 @@ import numpy as np
 
 from profilemaker.aliases import Array, StrPath
 from profilemaker.charts.batches import match_warnings
+from profilemaker.charts.channels import check_channels
 from profilemaker.charts.finding.corners import quadrilateral
 from profilemaker.charts.finding.locate import LEAST_PATCHES, Placement, locate, locate_any
 from profilemaker.charts.from_scan import readings_from_scan, unplaced_warning
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.overlay import draw_overlay
 from profilemaker.charts.provenance import ReferenceMatch
+from profilemaker.charts.readings import SCAN_SPACE, Readings
 from profilemaker.charts.target import Embedded, Placing, Target
 from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
 from profilemaker.formats.images.reading import read_image
@@ -138,7 +140,15 @@ class _Reader:
         likeliest = sorted(
             self.layouts, key=lambda each: len(self.pages) > 1 and each in self.found
         )
-        self._add(given, scan, locate(scan, self.reference, likeliest, corners))
+        try:
+            placement = locate(scan, self.reference, likeliest, corners)
+        except ChartNotFoundError:
+            step = max(min(scan.pixels.shape[:2]) // 100, 1)
+            check_channels(
+                scan.source, scan.pixels[::step, ::step].reshape(-1, 3) / scan.full_scale
+            )
+            raise
+        self._add(given, scan, placement)
 
     def read_further_pages(self, given: StrPath | Scan) -> None:
         """Slides in a holder, or small pages, may have been scanned together."""
@@ -158,7 +168,7 @@ class _Reader:
         self.found.append(placement.layout)
         self.targets.append(
             Target(
-                replace(readings, embedded_profile=_embedded_profile(scan)),
+                _with_tag(readings, scan.embedded_profile),
                 placement.layout.title,
                 placement.description,
                 partial(_overlay, again, shown, names),
@@ -205,12 +215,14 @@ def _overlay(scan: Callable[[], Scan], placement: Placement, names: Sequence[str
     return draw_overlay(scan(), placement, names)
 
 
-def _embedded_profile(scan: Scan) -> str | None:
-    if not scan.embedded_profile:
-        return None
-    from profilemaker.icc.reader import describe_profile
+def _with_tag(readings: Readings, profile: bytes | None) -> Readings:
+    if not profile:
+        return readings
+    from profilemaker.icc.reader import describe_profile, working_space
 
     try:
-        return str(describe_profile(scan.embedded_profile)["description"] or "unnamed")
+        name = str(describe_profile(profile)["description"] or "unnamed")
     except InputError:
-        return "unreadable"  # it is never applied, so the scan is as good as any
+        name = "unreadable"  # it is never applied, so the scan is as good as any
+    tags = {SCAN_SPACE: space} if (space := working_space(profile)) else {}
+    return replace(readings, embedded_profile=name, header={**readings.header, **tags})

@@ -73,13 +73,31 @@ def read_readings(path: StrPath) -> Measurements:
         return read_measurements(path)
     from profilemaker.icc.reader import target_text
 
-    if (text := target_text(read_bytes(path), str(path))) is None:
+    # ProfileMaker and the programs built on it keep the device's values and the colours apart.
+    data, source = read_bytes(path), str(path)
+    whole, *parts = (target_text(data, source, name) for name in ("targ", "DevD", "CIED"))
+    if not whole and not all(parts):
         raise InputError(
             f"{path}: this ICC profile does not hold the readings that it was made from (a `targ` "
-            "tag). Give a scan of a target with its reference, or a scanner's .ti3.",
+            "tag, or `DevD` and `CIED`). Give a scan of a target with its reference, or a "
+            "scanner's .ti3.",
             code="not-readings",
         )
-    return table_measurements(parse_table(str(path), text.encode()))
+    texts = [whole] if whole else filter(None, parts)
+    tables = [table_measurements(parse_table(source, text.encode())) for text in texts]
+    return tables[0] if whole else _paired(*tables)
+
+
+def _paired(device: Measurements, colours: Measurements) -> Measurements:
+    rows = {name: row for row, name in enumerate(device.names)}
+    if device.rgb is None or not rows.keys() >= set(colours.names):
+        raise InputError(
+            f"{device.source}: its `DevD` tag does not have RGB values for the patches in its "
+            "`CIED` tag. Give a scan of a target with its reference.",
+            code="not-readings",
+        )
+    rgb = device.rgb[[rows[name] for name in colours.names]]
+    return replace(colours, rgb=rgb, warnings=device.warnings + colours.warnings)
 
 
 def sort_files(

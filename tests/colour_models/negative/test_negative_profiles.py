@@ -90,7 +90,7 @@ def test_the_shoulder_keeps_rising_for_its_six_stops(film):
     assert np.diff(lab(film.profile(), ramp)[:, 0]).min() > 0.1
 
 
-@pytest.mark.parametrize("template", ["v4-lab", "v2"])
+@pytest.mark.parametrize("template", ["v4-lab", "v4-xyz", "v2"])
 def test_black_point_compensation_keeps_the_shadows(film, template, tmp_path):
     profile, pixels = made(film, template=template), quantised(greys([0.02, 0.18])[None], np.uint16)
     (tmp_path / "film.icc").write_bytes(profile.data)
@@ -102,7 +102,7 @@ def test_black_point_compensation_keeps_the_shadows(film, template, tmp_path):
     assert list(found) == pytest.approx(profile.apply(pixels).ravel() / 257, abs=2)
 
 
-@pytest.mark.parametrize("template", ["v2", "v4-xyz", "matrix"])
+@pytest.mark.parametrize("template", ["v2", "matrix"])
 def test_templates_whose_black_may_be_mistaken_say_so(film, template):
     assert "black-point" in made(film, template=template).result.warning_codes
 

@@ -5,7 +5,7 @@ import pytest
 import tifffile
 from PIL import Image
 
-from profilemaker.formats.images.metadata import without_profile
+from profilemaker.formats.images.photoshop import without_profile
 from profilemaker.formats.images.strips import open_pages
 from profilemaker.formats.images.writing import copy_with_profile, write_image
 from tests.icc.device import profile
