@@ -22,6 +22,7 @@ from profilemaker.icc.engine import profile_lab
 FILMS = {"portra400": range(-1, 3), "ektar100": range(-3, 4)}
 BASES = {"portra400": (0.624, 0.952, 0.785), "ektar100": (0.605, 0.937, 0.952)}
 _SCAN = "scans/it8-negative-linear/scan.tif", "scans/it8-negative-linear/R190808-derived.cie"
+_DIRECTIONS, _STEPS, _LEAST_CHROMA, _LEANS = 24, 200, 10.0, (0.15, 0.3, 0.5, 0.75, 0.9, 1)
 _HAND_GAMMA = 1.32
 _ROLLS = (1, 1, 1), (0.9, 1.03, 0.85), (0.8, 0.8, 0.8), (0.95, 0.85, 0.7)
 
@@ -58,6 +59,37 @@ def grey_ramp(readings: Readings, base: Sequence[float]) -> Array:
     above = density[-1] + np.arange(0.25, 4.1, 0.25)[:, None] * slope
     ramp: Array = 10 ** -np.vstack([below, density, above])
     return ramp
+
+
+def hue_drifts(profile: bytes, chart: Readings, base: Sequence[float], lean: float) -> Array:
+    """Return how far, in degrees, each straight ramp in density turns after it leaves the chart.
+
+    The ramps start at the film base. With a `lean` of 1, their weakest channel gains nothing.
+    """
+    angles = np.radians(np.arange(_DIRECTIONS) * 360 / _DIRECTIONS)[:, None] - np.radians(
+        [0, 120, 240]
+    )
+    tints = np.cos(angles) - np.cos(angles).max(axis=1, keepdims=True)
+    directions = 1 + lean * tints / np.abs(tints).max(axis=1, keepdims=True)
+    above = np.log10(np.array(base) / chart.rgb)
+    drifts = []
+    for direction in directions:
+        steps = np.linspace(0, 3, _STEPS)
+        lab = profile_lab(profile, base * 10 ** -np.outer(steps, direction), source="negative")
+        hues = np.degrees(np.arctan2(lab[:, 2], lab[:, 1]))
+        # The chart's edge is where the ramp's densest channel passes the chart's.
+        edge = steps > (above.max(axis=0) / np.maximum(direction, 1e-9)).min()
+        beyond = hues[edge & (np.hypot(lab[:, 1], lab[:, 2]) > _LEAST_CHROMA)]
+        drifts.append(np.abs((beyond - beyond[:1] + 180) % 360 - 180).max(initial=0))
+    return np.array(drifts)
+
+
+def _hues(data: Path) -> None:
+    print("The furthest that any of 24 ramps turns beyond the chart, in degrees, by their lean")
+    for film, base in BASES.items():
+        chart = frame(data, film, 0)
+        profile = profilemaker.characterise(chart).profile().data
+        print(film, {lean: round(hue_drifts(profile, chart, base, lean).max()) for lean in _LEANS})
 
 
 def _held_out(data: Path, cache: Path) -> None:
@@ -139,13 +171,14 @@ def _speed(data: Path, scratch: Path) -> None:
 def main() -> None:
     """Run the wanted parts."""
     with arguments(
-        __doc__, ("held-out", "exposures", "brackets", "greys", "rolls", "speed")
+        __doc__, ("held-out", "exposures", "brackets", "greys", "hues", "rolls", "speed")
     ) as given:
         parts = {
             "held-out": lambda: _held_out(given.data, given.cache),
             "exposures": lambda: _exposures(given.data, as_bracket=False),
             "brackets": lambda: _exposures(given.data, as_bracket=True),
             "greys": lambda: _greys(given.data),
+            "hues": lambda: _hues(given.data),
             "rolls": lambda: _rolls(given.data),
             "speed": lambda: _speed(given.data, given.scratch),
         }

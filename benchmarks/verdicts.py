@@ -31,9 +31,10 @@ def main() -> None:
                     kind = "its own" if batch.stem.lower() == own.stem.lower() else "another"
                     errors[kind, profile.result.verdict].append(mean_error(lab, right.readings.xyz))
             for (kind, verdict), each in sorted(errors.items()):
+                misleading = sum(error > _MISLEADING for error in each)
                 print(
-                    f"{name:16}{kind:9}{verdict:10}{len(each):3}: {min(each):.1f} to {max(each):.1f}"
-                    f" off, {sum(error > _MISLEADING for error in each)} over {_MISLEADING}"
+                    f"{name:16}{kind:9}{verdict:10}{len(each):3}: {min(each):.1f} to "
+                    f"{max(each):.1f} off, {misleading} over {_MISLEADING}"
                 )
 
 

@@ -177,7 +177,8 @@ ChartOption = Annotated[
     typer.Option(
         "--chart",
         metavar="NAME|FILE.cht",
-        help=f"The chart: {', '.join(BUILT_IN)}, or an ArgyllCMS .cht file. "
+        help=f"The chart: {', '.join(BUILT_IN)}, columns and rows such as 6x5, "
+        "or an ArgyllCMS .cht file. "
         "Repeat it for a chart's pages. By default it follows from the reference's patch names.",
     ),
 ]

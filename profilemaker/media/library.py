@@ -25,7 +25,7 @@ _SHARED_NAMES = {
 }
 _MAKER = re.compile("^(?:kodak|fuji(?:film|chrome)?)|professional")
 # All speeds of a film have much the same dyes, but for those that have entries of their own.
-_SPEED = re.compile(r"(?<=[a-z])(?:e?(?:25|40|50|64|100|160|200|320|400|1600)[a-z]{0,2}|ii|x)$")
+_SPEED = re.compile(r"(?<=[a-z])(?:(?:25|40|50|64|100|160|200|320|400|1600)[a-z]{0,2}|ii|x)$")
 PIGMENTS = "pigments"
 # Where a yellow pigment stops absorbing and a cyan one starts, and how wide such edges are, in nm.
 _BLUE_EDGE, _RED_EDGE, _EDGE_WIDTH = 490.0, 580.0, 15.0

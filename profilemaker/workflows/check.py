@@ -153,6 +153,8 @@ def _unflattered(result: CheckResult, trial: Trial) -> CheckResult:
     """On the scan that a profile was made from, only cross-validation tells how good it is."""
     from profilemaker.workflows.characterise import characterise
 
+    if {"other-medium", "other-viewing"} & {*result.warning_codes}:
+        return result
     with suppress(InputError):
         own, readings = read_readings(OpenFile(BytesIO(trial.profile), "")), trial.readings
         rows = {name: row for row, name in enumerate(readings.names)}

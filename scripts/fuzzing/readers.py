@@ -13,16 +13,17 @@ from profilemaker.colour_models.negative.greys import greys_from_text
 from profilemaker.errors import InputError
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.strips import open_pages
-from profilemaker.formats.images.writing import FORMATS, copy_with_profile
+from profilemaker.formats.images.writing import FORMATS, copy_with_profile, fitted_to, write_image
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.formats.tables.reading import parse_table
 from profilemaker.formats.tables.references import table_measurements
 from profilemaker.icc.container import split_profile
-from profilemaker.icc.reader import describe_profile, input_curves, read_profile, target_text
+from profilemaker.icc.reader import describe_profile, input_curves, read_profile
 from profilemaker.icc.spaces import space_profile
 from profilemaker.icc.templates import load_template
 from profilemaker.media.storage import medium_text, read_medium
 from profilemaker.scanner.saved import read_scanner, scanner_text
+from profilemaker.workflows.inputs.target_files import read_readings
 from profilemaker.workflows.inspect import inspect
 
 # Larger images are legal, and would only spend the run's time on decoding.
@@ -51,6 +52,9 @@ def image(path: Path) -> None:
         for page in pages:
             if page.width * page.height <= MOST_PIXELS:
                 list(page.even_bands())
+                for each in ("a.png", "a.jpg"):  # they move the metadata about
+                    fitted = fitted_to("input", page, FORMATS[each[1:]])
+                    write_image(path.with_name(each), [fitted], _PROFILE)
     if suffix := _SUFFIXES.get(facts["format"]):
         with suppress(InputError):
             copy_with_profile(path, path.with_name("copy" + suffix), _PROFILE, b"stamp")
@@ -66,7 +70,8 @@ def profile(path: Path) -> None:
     json.dumps(describe_profile(content), allow_nan=False)
     for tag in split_profile(content, "input")[1].values():
         input_curves(tag)
-    target_text(content)
+    with suppress(InputError):
+        read_readings(path)
 
 
 def template(path: Path) -> None:

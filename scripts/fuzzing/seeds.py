@@ -3,6 +3,7 @@
 import gzip
 import io
 import json
+import struct
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,7 @@ from profilemaker.colorimetry.lab import D50, xyz_to_lab
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.colour_models.known_dyes import KnownDyes, dyes_text
 from profilemaker.colour_models.negative.greys import EXPOSURES, FilmGreys, greys_text
+from profilemaker.formats.images.xmp import with_record
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ColourTable, ProfileText, encode_profile
 from profilemaker.icc.spaces import space_profile
@@ -111,6 +113,8 @@ def _tiffs() -> Iterator[bytes]:
     orientation, maker = (274, "H", 1, 6, True), (271, "s", 0, "Maker", True)
     dng = [(50706, "B", 4, b"\1\4\0\0", True), (50714, "H", 3, (1, 2, 3), True)]
     dng += [(50717, "I", 3, (60000,) * 3, True), (50712, "H", 4, (0, 9, 99, 65535), True)]
+    curve = struct.pack(">14I2d", 1, 8, 0, 0, 52, 0, 0, 9, 8, 0, 3, 1, 1, 1, 0, 0.5)
+    dng += [(51009, 7, len(curve), curve, True)]
     for pixels, options in (
         (rgb, {"iccprofile": space_profile("srgb"), "extratags": [orientation, maker]}),
         (rgb, {"bigtiff": True, "byteorder": ">", "compression": "lzw", "predictor": True}),
@@ -134,6 +138,7 @@ def _other_images() -> Iterator[bytes]:
     exif = Image.Exif()
     exif.update({274: 3, 271: "Maker", 306: "2024:01:02 03:04:05"})
     tagged = {"exif": exif, "icc_profile": space_profile("srgb"), "dpi": (300, 300)}
+    tagged["xmp"] = with_record(b"", {"Name": "value"})
     for kind, mode, options in (
         *(("PNG", "RGB", tagged), ("PNG", "P", {"transparency": 3}), ("JPEG", "RGB", tagged)),
         *(("TIFF", "P", {}), ("TIFF", "YCbCr", {}), ("JPEG2000", "RGB", {})),

@@ -106,7 +106,7 @@ def test_check_follows_the_light_and_observer_that_a_profile_records(
     lamp.unlink()
     checked = profilemaker.check(profile, target)
     assert checked.delta_e_2000.mean == pytest.approx(profile.result.fit.mean, rel=0.01)
-    assert checked.warnings == ()
+    assert checked.warning_codes == ("own-scan",)
     assert profilemaker.check(profile, target, illuminant="F11").warning_codes == ("other-viewing",)
 
 

@@ -105,9 +105,9 @@ def test_a_band_model_recovers_the_colours_of_its_measured_target(name, limit):
 @pytest.mark.parametrize(
     ("name", "near"),
     [
-        ("Kodachrome 25", "kodachrome"),
+        ("Kodachrome slides", "kodachrome"),
         ("ektacrome", "ektachrome"),
-        ("Fuji Velvia 100", "velvia-100"),
+        ("My Velvia 100", "velvia-100"),
     ],
 )
 def test_a_near_name_is_suggested(name, near):

@@ -25,7 +25,7 @@ def errors(source, target, intent, rgb):
     list(
         zip(
             ["v4-lab", "v2", "v4-xyz", "matrix", "v4-lab"],
-            SPACES,
+            list(SPACES)[:5],
             [*INTENTS, "absolute"],
             strict=True,
         )

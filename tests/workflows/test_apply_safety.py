@@ -190,7 +190,10 @@ def test_infrared_is_dropped_with_a_warning_where_it_would_be_alpha(name):
 
 def test_floats_up_to_255_are_converted():
     tifffile.imwrite("a.tif", (SMALL / 257).astype("f4"), photometric="rgb")
-    assert apply("x.icc", "a.tif", "b.tif")[0].warning_codes == ("scale-guessed",)
+    assert apply("x.icc", "a.tif", "b.tif")[0].warning_codes == (
+        "float-not-linear",
+        "scale-guessed",
+    )
     assert tifffile.imread("b.tif").clip(0, 1) == pytest.approx(wanted(SMALL) / 65535, abs=1e-3)
 
 

@@ -31,7 +31,7 @@ def test_a_delivered_file_is_as_good_as_its_scan(options, profile):
     apply(profile, SCAN, "master.tif", **options)
     delivered, scanned = check("master.tif", REFERENCE), check(profile, SCAN, REFERENCE)
     assert delivered.delta_e_2000.mean == pytest.approx(scanned.delta_e_2000.mean, abs=0.2)
-    assert not delivered.warnings
+    assert set(delivered.warning_codes) <= {"own-scan"}
 
 
 def test_the_relative_intent_and_a_small_gamut_are_named_as_causes(profile):
@@ -112,7 +112,7 @@ def test_a_bad_table_in_a_series_is_reported_with_the_others_figures():
     profilemaker.read(SCAN, REFERENCE, output="good.ti3")
     Path("bad.ti3").write_text(Path("good.ti3").read_text()[:3000])
     done = run("check", "x.icc", "bad.ti3", "good.ti3", "--report", "check.html")
-    assert (done.returncode, done.stderr[:15]) == (1, "error: bad.ti3:")
+    assert done.returncode == 1 and "\nerror: bad.ti3:" in done.stderr
     assert "288 patches" in done.stdout and "bad.ti3" in Path("check.html").read_text("utf-8")
 
 

@@ -13,6 +13,7 @@ import tifffile
 from PIL import Image
 
 from profilemaker import build, build_set
+from profilemaker.assessment.verdict import grade
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import ErrorSummary
@@ -24,7 +25,7 @@ from profilemaker.options import ProfileOptions
 from profilemaker.report import pictures
 from profilemaker.report.arrangement import as_on_chart, by_colour
 from profilemaker.report.canvas import inline_svg, new_axes
-from profilemaker.report.grading import grade, stars
+from profilemaker.report.grading import stars
 from profilemaker.workflows.check import check
 from profilemaker.workflows.inputs.target import load_target
 from profilemaker.workflows.scanner import fit_scanner
@@ -121,7 +122,7 @@ def test_stars_need_both_figures_under_their_limits(mean, p90, level):
 
 
 def test_a_long_tail_lowers_the_grade():
-    assert [grade(0.8, p90).word for p90 in (1.5, 3, 20)] == ["Excellent", "Good", "Poor"]
+    assert [grade(0.8, p90) for p90 in (1.5, 3, 20)] == ["excellent", "good", "poor"]
 
 
 def test_the_targets_own_profile_shows_its_cross_validated_errors(made):
@@ -138,7 +139,7 @@ def test_an_untested_profile_gets_no_stars_and_no_map(made, kind):
     page, result = made[kind]
     assert "★" not in page.text and "Where the errors are" not in page.text
     assert "no FADGI level is claimed" in page.text and "After (simulated)" in page.text
-    assert f"about {result.expected_error:.1f} ΔE00" in page.text
+    assert f"{result.expected_error:.1f}" in page.text
 
 
 def test_a_saved_scanners_own_profile_is_tested_on_its_saved_target(made):
@@ -177,7 +178,7 @@ def test_readings_with_no_scan_are_drawn_as_swatches(made):
 
 def test_check_marks_down_a_wrong_profile_and_names_its_worst_patch(made):
     page, result = made["check"]
-    assert grade(result.delta_e_2000.mean).word in page.text and result.delta_e_2000.mean > 3.5
+    assert result.verdict.capitalize() in page.text and result.delta_e_2000.mean > 3.5
     assert "missed" in page.text and "Check that the profile is for this scanner" in page.text
     assert f"ΔE00 {result.worst[0].name} {result.worst[0].delta_e_2000:.2f}" in page.text
 

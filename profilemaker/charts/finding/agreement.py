@@ -77,7 +77,8 @@ def agreement(scan: Scan, pattern: Pattern, homography: Array) -> Agreement:
 
     def lead_over(shift: Array) -> float:
         moved, inside = glance(scan, homography, pattern.boxes + shift)
-        if inside.mean() < 0.5:
+        # Beside a single row there is only the plain ground, which any colours explain.
+        if inside.mean() < 0.5 or moved[inside].std(axis=0).sum() < 0.1 * seen.std(axis=0).sum():
             return np.inf
         rival = colour_errors(moved[inside], pattern.take(inside))
         return float(np.minimum(rival, 1).mean() / (np.minimum(errors[inside], 1).mean() + 1e-9))

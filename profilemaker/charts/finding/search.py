@@ -133,7 +133,7 @@ def _thumbnails(pattern: Pattern, resolution: float, sweep: Sweep) -> tuple[Arra
         places = (points @ np.linalg.inv(pose).T / area[2:] + 0.5) * (columns, rows) + 1
         x, y = np.clip(places, 0, (columns + 1, rows + 1)).astype(int).transpose(2, 0, 1)
         painted = blur(colours[:, labels[y, x]], _BLUR_CELLS * _POINTS_PER_CELL, _POINTS_PER_CELL)
-        cover = painted[3] / painted[3].max()
+        cover = painted[3] / (painted[3].max() + 1e-9)
         # What lies around the patches is unknown, so gradients at their rim do not count.
         weight = np.clip(2 * cover - 0.8, 0, 1)
         features = _directions(painted[:3] / (painted[3] + 1e-4), weight) * weight

@@ -17,8 +17,9 @@ _ROLL_SPREADS = 0.04, 0.3
 _COLOUR_DOUBT, _DOUBT_SHARE, _LEAST_LEVEL_DOUBT = 0.025, 0.25, 0.1
 # Base densities further apart than this are of another stock, another scan or another scale.
 _MOST_DIFFERENT = 0.9
-# In logarithms of exposure, blue over red. An orange mask is 1.5 to 3, and rolls differ by 0.5.
-_NO_MASK = 1.1
+# What lacks this share of the orange (blue's density over red's) is not film. Rolls differ by
+# less than the first limit; the second serves where the scanner's exposure cancels the orange.
+_MASK_SHARE, _MASKS = 0.7, (0.12, 0.25)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,12 +29,12 @@ class FilmBase:
     source: str
     readings: Array  # (n, 3) the device values that it may have: in a scan's areas, or on any scale
 
-    def nearest(self, density: Array, contrast: Array) -> Array:
+    def nearest(self, density: Array) -> Array:
         """Return its densities: of those that it may have, the nearest to those expected."""
         candidates = densities(self.readings)
         found: Array = candidates[np.linalg.norm(candidates - density, axis=1).argmin()]
-        thinner = (density - found) / contrast
-        if thinner[2] - thinner[0] > _NO_MASK and thinner.min() > 0:
+        thinner, mask = density - found, density[2] - density[0]
+        if thinner[2] - thinner[0] > np.clip(_MASK_SHARE * mask, *_MASKS) and thinner.min() > 0:
             raise InputError(
                 f"{self.source}: this ({_percent(found)}) looks like bare light: it lacks the "
                 f"orange of the chart's film (about {_percent(density)}). Give the clear film "
@@ -59,13 +60,12 @@ def roll_gains(
     roughly, so without `chart_base` a difference is believed only as far as it exceeds that doubt.
     """
     estimate, doubt = estimate_base(calibration)
-    contrast = calibration.film.contrast[0]
-    own = estimate if chart_base is None else chart_base.nearest(estimate, contrast)
+    own = estimate if chart_base is None else chart_base.nearest(estimate)
     expected = own - np.log10(gains)
-    difference = base.nearest(expected, contrast) - expected
+    difference = base.nearest(expected) - expected
     if chart_base is not None:
         return gains * 10**-difference, ()
-    believed = _believed(difference, doubt, contrast)
+    believed = _believed(difference, doubt, calibration.film.contrast[0])
     unsure = float(np.sqrt(np.diag(doubt)).max())
     share = np.clip(np.linalg.norm(believed) / (np.linalg.norm(difference) + 1e-9), 0, 1)
     warning = Notice(

@@ -53,7 +53,7 @@ class Rendering:
     def _shoulder(self, wide: Array, peak: float) -> Array:
         """Lightness rises as ln(1 + rate * stops), with no break in its slope at the knee.
 
-        The highest and lowest channels bend on their own, so that bright colours pale towards white.
+        The highest and lowest channels bend apart, so that bright colours pale towards white.
         """
         start, room = np.cbrt(self.knee), np.cbrt(peak) - np.cbrt(self.knee)
         rate = slope = start * STOP / 3 / room

@@ -101,9 +101,9 @@ def camera_raw(source: str) -> InputError:
 def short_page(source: str, rows: int, announced: int, way_out: str) -> InputError:
     """Return the error for an image that ends cleanly, but before its stated height."""
     return InputError(
-        f"{source}: it has only {rows} of the {announced} rows that its header announces. Scanners "
-        "do that when the page is shorter than the area to scan; a broken-off copy looks the "
-        f"same. {way_out} to keep the rows that are there, or scan again with a smaller area.",
+        f"{source}: it is cut short, with {rows} of the {announced} rows that its header "
+        "announces. Scanners do that when the page is shorter than the area to scan; a broken-off "
+        f"copy looks the same. {way_out} to keep the rows that are there, or scan a smaller area.",
         code="damaged-file",
     )
 

@@ -62,7 +62,7 @@ def target_warnings(
         spot = Notice(
             "reflection",
             f"There seems to be a reflection on the target: a bright spot round patch {patch} adds "
-            f"about {share:.0%} of white. It makes the profile's dark colours wrong. Move the lamp "
+            f"about {share:.0%} of white. It can spoil the profile's dark colours. Move the lamp "
             "to the side or shade the target, press it flat, and scan it again.",
         )
         return [warning for warning in (clipping, _darkness(readings), spot) if warning]

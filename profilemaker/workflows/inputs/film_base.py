@@ -14,9 +14,10 @@ from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.samples import is_typed, typed_values
 
 _SAMPLED_SIDE = 300
-# An even area is within this density of one colour. Together they are this share of the scan,
-# and each is at least the smaller share.
-_EVENNESS, _LEAST_SHARE, _LEAST_AREA = 0.05, 0.5, 0.1
+# An even area is within this density of one colour, and is at least this share of the scan.
+_EVENNESS, _LEAST_AREA = 0.05, 0.1
+# Of clear film, and not a picture: the share in the largest such area, or else in all of them.
+_LEAST_SHARE, _LEAST_TOGETHER = 0.5, 0.85
 _SEEDS = 60
 _CLIPPED = 0.995
 
@@ -39,7 +40,7 @@ def _scanned(path: StrPath) -> Array:
     scan = read_image(path, allow_neutral=True)
     down, across = (ceil(side / _SAMPLED_SIDE) for side in scan.pixels.shape[:2])
     rgb = scan.pixels[::down, ::across].reshape(-1, 3) / scan.full_scale
-    areas, left = [], rgb
+    areas, shares, left = [], [], rgb
     while len(left) >= _LEAST_AREA * len(rgb):
         seeds = left[np.random.default_rng(0).integers(len(left), size=_SEEDS)]
         commonest = max(seeds, key=lambda seed: _are_near(left[::16], seed).sum())
@@ -47,8 +48,9 @@ def _scanned(path: StrPath) -> Array:
         if is_in.sum() < _LEAST_AREA * len(rgb):
             break
         areas.append(left[is_in].mean(axis=0))
+        shares.append(is_in.sum() / len(rgb))
         left = left[~is_in]
-    if len(left) > (1 - _LEAST_SHARE) * len(rgb):
+    if max(shares, default=0) < _LEAST_SHARE and sum(shares) < _LEAST_TOGETHER:
         raise InputError(
             f"{path}: this is not an even scan of unexposed film. Crop it to the clear film "
             "between two frames, or give that film's R,G,B.",

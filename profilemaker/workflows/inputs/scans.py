@@ -19,6 +19,7 @@ from profilemaker.charts.overlay import draw_overlay
 from profilemaker.charts.provenance import ReferenceMatch
 from profilemaker.charts.readings import SCAN_SPACE, Readings
 from profilemaker.charts.target import Embedded, Placing, Target
+from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
@@ -34,6 +35,7 @@ from profilemaker.workflows.inputs.target_files import (
 
 # Pixels: enough for the overlay and the report, even of a slide on a large bed.
 _KEPT_CHART_SIDE, _KEPT_LONG_SIDE = 1100, 3000
+_COLOURFUL = 60.0  # the range of a chart's a* and b*
 _SMALL_PAGE = 60  # patches: a chart's last page may be a strip or two, and too little to find
 
 
@@ -164,6 +166,8 @@ class _Reader:
 
     def _add(self, given: StrPath | Scan, scan: Scan, placement: Placement) -> None:
         readings, names = readings_from_scan(scan, self.reference, placement), self.reference.names
+        if len(self.pages) == 1 and np.ptp(xyz_to_lab(readings.xyz)[:, 1:]) > _COLOURFUL:
+            check_channels(scan.source, readings.rgb)
         again, shown = _for_pictures(scan if self.is_alone else given, scan, placement)
         self.found.append(placement.layout)
         self.targets.append(

@@ -54,7 +54,7 @@ def test_build_recognises_the_sample_and_check_and_the_report_serve_it(tmp_path)
     assert "Characteristic curves" in page.read_text(encoding="utf-8")
     checked = profilemaker.check(icc, *SAMPLE)
     assert checked.delta_e_2000.mean < 0.8
-    assert not checked.warnings
+    assert checked.warning_codes == ("own-scan",)
 
 
 def test_apply_turns_the_negative_into_a_positive(film):
@@ -254,3 +254,14 @@ def test_several_scene_exposures_in_build_point_to_the_bracket(tmp_path):
     stops = ["--scene-exposure=-1", "--scene-exposure=1"]
     done = run("build", *SAMPLE, *stops, "-o", tmp_path / "x.icc")
     assert (done.returncode, "--bracket=-1,1" in done.stderr) == (2, True)
+
+
+def test_libvips_shows_a_tagged_negative_as_its_positive(film, tmp_path):
+    profile, pixels = made(film), quantised(greys([0.05, 0.5])[None], np.uint16)
+    assert profile.data[63] & 4  # the header's mark of a negative
+    tifffile.imwrite(tmp_path / "in.tif", pixels, photometric="rgb", iccprofile=profile.data)
+    command = [tool("vips"), "icc_transform", "in.tif", "out.tif", "srgb", "--embedded"]
+    subprocess.run(command, cwd=tmp_path, capture_output=True, check=True)
+    dark, light = tifffile.imread(tmp_path / "out.tif")[0, :, 1]
+    assert light > 1.5 * dark
+    assert profile.apply(np.zeros((1, 1, 3), np.uint8)).min() == 255

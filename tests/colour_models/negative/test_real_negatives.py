@@ -4,7 +4,7 @@ import pytest
 import profilemaker
 from benchmarks.accuracy import four_folds
 from benchmarks.common import mean_error
-from benchmarks.negatives import BASES, frame, grey_ramp, lab, shown_stops
+from benchmarks.negatives import BASES, frame, grey_ramp, hue_drifts, lab, shown_stops
 from profilemaker import ProfileOptions, Readings, TargetOptions
 from profilemaker.charts.colour_fit import is_negative
 from tests.support import data
@@ -73,3 +73,10 @@ def test_only_the_negatives_among_the_real_readings_are_taken_for_negatives():
     for path in data("readings").rglob("*.ti3"):
         readings = profilemaker.read(path).readings
         assert is_negative(readings.rgb, readings.xyz) == (path.parent.name == "negatives"), path
+
+
+@pytest.mark.parametrize("stock", ["portra400", "ektar100"])
+def test_colours_beyond_the_chart_keep_their_hue(stock):
+    chart = frame(data(), stock, 0)
+    profile = profilemaker.characterise(chart).profile().data
+    assert max(hue_drifts(profile, chart, BASES[stock], lean).max() for lean in (0.3, 0.9)) < 60

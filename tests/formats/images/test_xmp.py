@@ -61,10 +61,10 @@ def test_the_record_replaces_an_earlier_one_in_any_packet(packet):
     assert with_record(once, {"Name": "a\0<b>", "Steps": ["one"]}) == once
 
 
-@pytest.mark.parametrize(("filler", "has_record"), [(" ", True), ("x", False)])
-def test_a_jpeg_whose_xmp_is_full_is_still_converted(filler, has_record):
+@pytest.mark.parametrize("filler", [" ", "x"])
+def test_a_jpeg_whose_xmp_is_full_is_still_converted(filler):
     packet = f"<rdf:RDF {RDF}></rdf:RDF>{filler * 65350}<?xpacket end='w'?>".encode()
     Image.fromarray((SMALL >> 8).astype(np.uint8)).save("c.jpg", xmp=packet)
     apply("x.icc", "c.jpg", "d.jpg")
     kept = read_image("d.jpg").xmp
-    assert bool(read_record(kept)) if has_record else kept == packet
+    assert read_record(kept)["Intent"] == "relative"
