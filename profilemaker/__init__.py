@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from profilemaker.workflows.characterise import Characterisation, characterise
     from profilemaker.workflows.check import check
     from profilemaker.workflows.design_filter import FilterDesign, design_filter
+    from profilemaker.workflows.export import ExportResult, export
     from profilemaker.workflows.formulate import Formula, formulate
     from profilemaker.workflows.glare_sheet import glare_sheet
     from profilemaker.workflows.inputs.medium import load_medium
@@ -67,6 +68,7 @@ _HOMES = {
     "workflows.check": ("check",),
     "workflows.design_filter": ("FilterDesign", "design_filter"),
     "workflows.formulate": ("Formula", "formulate"),
+    "workflows.export": ("ExportResult", "export"),
     "workflows.glare_sheet": ("glare_sheet",),
     "workflows.inputs.medium": ("load_medium",),
     "workflows.inspect": ("inspect",),
@@ -85,6 +87,7 @@ __all__ = [
     "ChartNotFoundError",
     "CheckResult",
     "ErrorSummary",
+    "ExportResult",
     "FadingResult",
     "FailedScan",
     "FilterDesign",
@@ -117,6 +120,7 @@ __all__ = [
     "characterise",
     "check",
     "design_filter",
+    "export",
     "fit_medium",
     "fit_scanner",
     "formulate",

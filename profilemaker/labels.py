@@ -13,6 +13,7 @@ from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.illuminants import named_viewing
 from profilemaker.colorimetry.viewing import TABULATED, Viewing
 from profilemaker.errors import InputError
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.seals import BLANK_SEAL
 from profilemaker.formats.tables.ti3 import ti3_text
 from profilemaker.icc.profile import ProfileText
@@ -37,6 +38,7 @@ FADING = "PROFILEMAKER_fading"  # in words; only in a profile that restores
 # How the target was scanned: by what, at what depth, into which space, and what its black read.
 SCANNER, SCAN_BITS = "PROFILEMAKER_scanner", "PROFILEMAKER_scan_bits"
 SCAN_SPACE, SCAN_BLACK = "PROFILEMAKER_scan_space", "PROFILEMAKER_scan_black"
+SHOT = "PROFILEMAKER_shot"  # only from a raw file: the exposure and the balance of its values
 # What a converted picture repeats of its profile, by the name of the property in its XMP.
 IN_XMP = {"Medium": MEDIUM, "Illuminant": ILLUMINANT, "Observer": OBSERVER}
 IN_XMP |= {"Exposure": EXPOSURE, "SceneExposure": SCENE_EXPOSURE, "Fading": FADING}
@@ -107,6 +109,7 @@ def _scan_traits(readings: Readings, stops: Stops) -> dict[str, str]:
         SCANNER: scanner_title(*readings.make_and_model),
         SCAN_BITS: readings.header.get(keywords.SCAN_BITS),
         SCAN_SPACE: readings.header.get(keywords.SCAN_SPACE),
+        SHOT: (shot := keywords.shot_of(readings)) and shot.at_exposure(stops).text,
         SCAN_BLACK: min(stops) >= 0 and f"{max(readings.rgb.mean(axis=1).min(), 1e-4):.4f}",
     }
     return {key: text for key, text in traits.items() if text}
@@ -163,3 +166,8 @@ def recorded_stops(metadata: Mapping[str, str]) -> Stops:
 def recorded_optics(metadata: Mapping[str, str], source: str) -> Optics | None:
     """Return what a profile keeps of glare and uneven light."""
     return optics_from_text(metadata[OPTICS], source) if OPTICS in metadata else None
+
+
+def recorded_shot(metadata: Mapping[str, str], source: str) -> Shot | None:
+    """Return the camera's settings that a profile is for, if it is for raw files."""
+    return Shot.from_text(metadata.get(SHOT), source)

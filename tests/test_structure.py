@@ -22,6 +22,7 @@ LAYERS = [
     "labels",
     "assessment",
     "pictures",
+    "exports",
     "outputs",
     "profile",
     "pipeline",

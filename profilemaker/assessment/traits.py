@@ -22,6 +22,7 @@ from profilemaker.charts.readings import (
 from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import MAKE, MODEL
 from profilemaker.formats.images.page import Page
+from profilemaker.formats.images.shot import Shot
 from profilemaker.icc.editing import relative_xyz
 from profilemaker.icc.reader import describe_profile, working_space
 
@@ -32,7 +33,7 @@ _OTHER_GAMMA = 1.3  # a ratio of gammas; exposure and flare change one by less
 # As shares of white. A picture with a gamma, taken as linear, has no shadows and is pale; a linear
 # one, taken to have a gamma, is dark.
 _NO_SHADOW, _PALE, _DARK = 0.05, 0.3, 0.04
-_SHADOW_QUANTILE, _CRUSHED_SHARE = 0.005, 0.05
+_SHADOW_QUANTILE, _CRUSHED_SHARE = 0.005, 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,8 @@ class TargetTraits:
         """Yield a warning if a picture's file shows other settings."""
         header = {SCANNER_MAKE: page.metadata.text(MAKE), SCANNER_MODEL: page.metadata.text(MODEL)}
         header[SCAN_BITS] = str(8 * page.dtype.itemsize)
-        yield from self._warning(source, [*self._stated(header, page.embedded_profile)])
+        signs = self._of_camera(page.shot) or [*self._stated(header, page.embedded_profile)]
+        yield from self._warning(source, signs)
 
     def of_pixels(self, source: str, rgb: Array, bits: int) -> Iterator[Notice]:
         """Yield a warning if some of a picture's (n, 3) device values suggest another gamma."""
@@ -75,6 +77,23 @@ class TargetTraits:
                     f"{self._gamma:.1f}"
                 )
         yield from self._warning(readings.source, signs)
+
+    def _of_camera(self, shot: Shot | None) -> list[str]:
+        kept = self._facts["metadata"]
+        own = labels.recorded_shot(kept, self.name)
+        if (
+            shot
+            and own
+            and shot.camera
+            and own.camera
+            and _words(shot.camera) != _words(own.camera)
+        ):
+            return [
+                f'it is from the camera "{shot.camera}", and the target was from "{own.camera}"'
+            ]
+        if shot and not own and (labels.SCAN_BITS in kept or not self._is_scanners):
+            return ["it is a camera's raw file, and the profile was not made from one"]
+        return []
 
     def _stated(self, header: Mapping[str, str], embedded: bytes | None) -> Iterator[str]:
         space, kept = working_space(embedded), self._facts["metadata"]
@@ -143,7 +162,7 @@ def _may_be_one(scanner: str, other: str) -> bool:
     """Programs spell one scanner's name differently, but keep its number."""
     numbers = [set(re.findall(r"\d+", name)) for name in (scanner, other)]
     if all(numbers):
-        return bool(numbers[0] & numbers[1])
+        return bool(numbers[0] & numbers[1] and _words(scanner) & _words(other))
     return (
         not (scanner and other)
         or _words(scanner) <= _words(other)

@@ -10,6 +10,7 @@ from profilemaker.charts.geometry import bounds, centres, lattice
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.readings import (
     SCAN_BITS,
+    SCAN_SHOT,
     SCAN_SPACE,
     SCANNED_AT,
     SCANNER_MAKE,
@@ -79,6 +80,7 @@ def _header(scan: Scan, reference: Measurements) -> dict[str, str]:
         SCANNER_MODEL: scan.model,
         SCANNED_AT: scan.scanned_at.isoformat() if scan.scanned_at else "",
         SCAN_BITS: str(scan.bits or ""),
+        SCAN_SHOT: scan.shot.text if scan.shot else "",
         SCAN_SPACE: "",  # known only to those who can read a profile
     }
     return {key: text for key, text in {**reference.header, **tags}.items() if text}

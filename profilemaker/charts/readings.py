@@ -15,11 +15,13 @@ from profilemaker.charts.provenance import ReferenceMatch, Repeatability
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.formats.images.shot import Shot
 from profilemaker.optics.known import Optics
 
 # What a scan's tags say, as keywords in the header, so that a .ti3 keeps it.
 SCANNER_MAKE, SCANNER_MODEL, SCANNED_AT = "SCANNER_MAKE", "SCANNER_MODEL", "SCANNED_AT"
 SCAN_BITS, SCAN_SPACE = "SCAN_BITS", "SCAN_SPACE"  # its depth, and the space that it is tagged with
+SCAN_SHOT = "SCAN_SHOT"  # a raw file's exposure and white balance
 _COLUMNS = {"rgb": 3, "xyz": 3, "spectra": BANDS, "spread": 3, "densities": 3}
 # A fit takes about 0.1 MB a patch. More patches than this add next to nothing to its accuracy.
 MOST_PATCHES = 4000
@@ -54,7 +56,7 @@ class Readings:
         spectra: (patches, 36) reflectances or transmittances, 0-1, from 380 to 730 nm.
         spread: (patches, 3) the standard deviation of each patch's pixels.
         header: The reference's keywords, such as `MATERIAL`, and the scan's: `SCANNER_MAKE`,
-            `SCANNER_MODEL`, `SCANNED_AT`, `SCAN_BITS` and `SCAN_SPACE`.
+            `SCANNER_MODEL`, `SCANNED_AT`, `SCAN_BITS`, `SCAN_SPACE` and `SCAN_SHOT`.
         surroundings: What else the scan showed.
         embedded_profile: The description of the scan's own profile.
         warnings: From reading them.
@@ -143,6 +145,11 @@ class Readings:
             densities=None if self.densities is None else self.densities[kept],
             surroundings=None if around is None else replace(around, centres=around.centres[kept]),
         )
+
+
+def shot_of(readings: Readings) -> Shot | None:
+    """Return the camera's settings, if the readings are from a raw file."""
+    return Shot.from_text(readings.header.get(SCAN_SHOT), readings.source)
 
 
 def scanner_title(make: str, model: str) -> str:

@@ -8,7 +8,7 @@ from typer.core import TyperCommand, TyperGroup
 from profilemaker.cli.paths import expand
 
 _COMMANDS = {
-    "Everyday": ("build", "serve", "apply", "install", "check", "glare-sheet"),
+    "Everyday": ("build", "serve", "apply", "install", "export", "check", "glare-sheet"),
     "Other films, papers and lights": ("set", "media", "medium", "scanner"),
     "Looking into files": ("read", "inspect"),
     "From the papers": ("spectra", "formulate", "design-filter"),

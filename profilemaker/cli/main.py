@@ -19,6 +19,7 @@ COMMANDS = (
     "medium",
     "media",
     "apply",
+    "export",
     "glare-sheet",
     "spectra",
     "install",

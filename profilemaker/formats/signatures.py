@@ -9,6 +9,8 @@ SIGNATURE_BYTES = 64
 
 _IMAGES = {
     "TIFF": rb"(?:II[*+]\0|MM\0[*+])(?!.{4}(?:CR|IIII.waR|MMMMRaw))",
+    "camera raw": rb"II\*\0|MM\0\*|\0.{3}ftypcrx|FUJIFILMCCD|IIU\0|IIR[OS]|MMOR|\0MRM|FOVb"
+    rb"|II.{4}HEAPCCDR|IIII.waR",
     "PNG": rb"\x89PNG",
     "JPEG": rb"\xff\xd8\xff",
     "JPEG 2000": rb"\0\0\0\x0cjP  |\xff\x4f\xff\x51",
@@ -18,8 +20,6 @@ _IMAGES = {
     "GIF": rb"GIF8[79]a",
 }
 _UNREAD_IMAGES = {
-    "camera raw": rb"II\*\0|MM\0\*|\0.{3}ftypcrx|FUJIFILMCCD|IIU\0|IIR[OS]|MMOR|\0MRM|FOVb"
-    rb"|II.{4}HEAPCCDR|IIII.waR",
     "PDF": rb"%PDF-",
     "PostScript": rb"%!PS|\xc5\xd0\xd3\xc6",
     "Photoshop": rb"8BPS",

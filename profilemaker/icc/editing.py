@@ -44,7 +44,7 @@ class SampledProfile:
         pairs = zip(roughly(np.column_stack([_CODES] * 3)).T, self.curves.T, strict=True)
         curves = np.maximum.accumulate(np.column_stack([np.interp(v, _CODES, c) for v, c in pairs]))
         curves = (curves - curves[0]) / (curves[-1] - curves[0])
-        xyz = relative_xyz(self.data, change(_nodes(curves, len(self.xyz))).clip(0, 1))
+        xyz = relative_xyz(self.data, change(grid_nodes(curves, len(self.xyz))).clip(0, 1))
         return replace(self, curves=curves).with_colours(xyz, falling=bool(xyz[-1, 1] < xyz[1, 1]))
 
 
@@ -61,7 +61,7 @@ def sample_profile(data: bytes) -> SampledProfile:
     curves = np.maximum.accumulate(curves) + 1e-9 * _CODES[:, None]
     curves = (curves - curves[0]) / (curves[-1] - curves[0])
     return SampledProfile(
-        data, curves, relative_xyz(data, _nodes(curves, size)).reshape(size, size, size, 3)
+        data, curves, relative_xyz(data, grid_nodes(curves, size)).reshape(size, size, size, 3)
     )
 
 
@@ -70,10 +70,10 @@ def relative_xyz(data: bytes, rgb: Array) -> Array:
     return lab_to_xyz(transform(rgb.astype(np.float32), data, LAB, "relative"))
 
 
-def _nodes(curves: Array, size: int) -> Array:
+def grid_nodes(curves: Array, size: int) -> Array:
     """The (size³, 3) device values of a grid. Where a curve levels off, its last node is there."""
     places = np.linspace(1e-6, 1 - 1e-6, size)
-    axes = [np.interp(places, curve, _CODES) for curve in curves.T]
+    axes = [np.interp(places, curve, np.linspace(0, 1, len(curve))) for curve in curves.T]
     return np.stack(np.meshgrid(*axes, indexing="ij"), axis=-1).reshape(-1, 3)
 
 

@@ -73,7 +73,8 @@ def find_builtin(name: str) -> BuiltinMedium | None:
     """Return the entry with this name or alias, with or without its maker and its speed."""
     plain = _MAKER.sub("", _squeezed(name))
     for wanted, entry in product((_squeezed(name), plain, _SPEED.sub("", plain)), catalogue()):
-        if wanted in map(_squeezed, (entry.name, entry.title, *entry.aliases)):
+        names = [*map(_squeezed, (entry.name, entry.title, *entry.aliases))]
+        if wanted in names or wanted.removeprefix(names[0]) in names:  # as in Ektachrome E100
             return entry
     return None
 

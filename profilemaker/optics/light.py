@@ -14,6 +14,7 @@ from profilemaker.errors import check_type
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import scan_from_array
 from profilemaker.formats.images.scan import Pixels, Scan, as_stored, rescaled
+from profilemaker.formats.images.shot import AS_SENSED
 from profilemaker.formats.images.strips import open_strips
 
 # The device values at which a curve is kept. They lie closer in the shadows, where it bends.
@@ -145,7 +146,7 @@ def load_overview(picture: Picture, flag: str) -> Overview:
         return Overview.of_scan(
             scan_from_array(picture, f"the array for {flag[2:]}", allow_neutral=True)
         )
-    with open_strips(picture) as page:
+    with open_strips(picture, AS_SENSED) as page:
         return Overview.of_page(str(picture), page)
 
 

@@ -170,6 +170,13 @@ OVERLAY = Kind(
     seals.sealed_png,
 )
 PRINTABLE = Kind("a glare sheet", _is_glare_sheet, seals.attached_is_broken)
+CAMERA_PROFILE = Kind("a DCP", _by_name_or_start((".dcp",), rb"IIRC"), seals.attached_is_broken)
+LOOKUP_TABLE = _text(
+    "a .cube file",
+    _by_name_or_start((".cube",), rb"TITLE "),
+    "TITLE ",
+    '# {}\n# generator "profilemaker"',
+)
 TABLE = Kind("a .csv file", _is_named_as_spectra, _table_is_edited)
 _HEADER = _text("an ENVI header", _is_named_as_spectra, "description =", "seal = {}")
 _CUBE = Kind(

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from profilemaker.aliases import Array, Mask, StrPath
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.images.strips import open_strips
 from profilemaker.optics.light import CLIPPED, TOP, Overview
 from profilemaker.pictures.optics import Corrections
@@ -66,9 +67,11 @@ class Glance:
         return found
 
 
-def glance_at(image: StrPath, corrections: Corrections | None, cells: int = _CELLS) -> Glance:
+def glance_at(
+    image: StrPath, corrections: Corrections | None, like: Shot | None, cells: int = _CELLS
+) -> Glance:
     """Read a picture into so many cells along its long side."""
-    with open_strips(image) as page:
+    with open_strips(image, like) as page:
         overview = Overview.of_page(str(image), page)
     rgb: Array = np.moveaxis(overview.means(overview.samples, cells), 0, -1) / TOP
     is_burnt_out = rgb.min(axis=-1) >= CLIPPED / TOP

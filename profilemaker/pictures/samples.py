@@ -10,6 +10,7 @@ from profilemaker.aliases import Array, SampleInput
 from profilemaker.errors import InputError
 from profilemaker.formats.images.reading import read_image, scan_from_array
 from profilemaker.formats.images.scan import Scan, as_stored, upright
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.samples import is_typed, split_spot, typed_values
 from profilemaker.media.fading.samples import Sample
 from profilemaker.optics.light import Frame, Overview
@@ -23,7 +24,7 @@ _STRAY = 3.0  # times that median distance: dust, scratches and lettering lie fu
 
 
 def load_samples(
-    given: Mapping[str, SampleInput], corrections: Corrections | None
+    given: Mapping[str, SampleInput], corrections: Corrections | None, like: Shot | None
 ) -> dict[str, Sample]:
     """Return samples by their names. Those from scans are corrected as pictures are."""
     typed = {
@@ -36,7 +37,7 @@ def load_samples(
     samples = {}
     for name, each in given.items():
         if name not in typed:
-            samples[name] = _scanned(name, each, corrections)
+            samples[name] = _scanned(name, each, corrections, like)
             continue
         values, scales = typed[name]
         if (
@@ -51,12 +52,14 @@ def load_samples(
     return samples
 
 
-def _scanned(name: str, given: SampleInput, corrections: Corrections | None) -> Sample:
+def _scanned(
+    name: str, given: SampleInput, corrections: Corrections | None, like: Shot | None
+) -> Sample:
     file, spot = split_spot(given)
     if isinstance(file, np.ndarray):
         scan = scan_from_array(file, f"the array for {name}", allow_neutral=True)
     else:
-        scan = read_image(file, allow_neutral=True)
+        scan = read_image(file, allow_neutral=True, like=like)
     source = str(given) if spot else scan.source
     area = _area(scan, spot, source)
     pixels = (scan.pixels[area].reshape(-1, 3) / scan.full_scale).clip(0, 1).astype(float)

@@ -18,6 +18,7 @@ from profilemaker.assessment.traits import TargetTraits
 from profilemaker.errors import InputError, Notice, UsageError
 from profilemaker.formats.images.metadata import XMP
 from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.images.stamps import read_stamp
 from profilemaker.formats.images.xmp import with_record
 from profilemaker.formats.text import opened
@@ -30,6 +31,7 @@ from profilemaker.pictures.conversion import Conversion
 from profilemaker.pictures.glance import glance_at
 from profilemaker.pictures.optics import Corrections, profile_corrections
 from profilemaker.pictures.recolour import converted
+from profilemaker.stops import stops_text
 
 if TYPE_CHECKING:
     from profilemaker.pictures.retouch import Retouch, Retoucher, Survey
@@ -72,13 +74,27 @@ class Treatment:
     def survey(self, image: StrPath) -> "Survey":
         """Look at a picture, if the retoucher needs to."""
         assert self.retoucher is not None
-        return self.retoucher.survey(str(image), lambda: glance_at(image, self.corrections))
+        return self.retoucher.survey(
+            str(image), lambda: glance_at(image, self.corrections, self.shot)
+        )
 
     def with_retouch(self, retouch: "Retouch") -> "Treatment":
         """Return one picture's."""
         return replace(
             self, retouch=retouch, fingerprint=_digest(self.fingerprint + retouch.recipe)
         )
+
+    @cached_property
+    def shot(self) -> Shot | None:
+        """The exposure and the white balance that raw files are to be brought to."""
+        return labels.recorded_shot(describe_profile(self.profile)["metadata"], self.name)
+
+    def exposure_note(self, page: Page) -> tuple[str, ...]:
+        """Say how a raw file's exposure was changed, if it was."""
+        light = page.shot.light_over(self.shot) if page.shot and self.shot else 1
+        if not (stops := round(float(np.log2(light)), 2)):
+            return ()
+        return (f"brought to the target's exposure, from {stops_text([stops])}",)
 
     @cached_property
     def traits(self) -> TargetTraits:

@@ -29,7 +29,7 @@ class ContactSheet:
 
     def add(self, name: str, image: StrPath, own: Treatment) -> None:
         """Add one picture, with its own treatment."""
-        glance = glance_at(image, own.corrections, _LONG_SIDE)
+        glance = glance_at(image, own.corrections, own.shot, _LONG_SIDE)
         rgb = np.ascontiguousarray(upright(glance.rgb, glance.orientation), np.float32)
 
         def through(profile: bytes) -> Array:

@@ -2,7 +2,7 @@
 
 A target fixes only some six to nine numbers of each sensitivity, and the kind of scanner has to
 supply the rest. The figures here are round ones for each technology, with spreads wide enough to
-take in its products; none is fitted to a scanner.
+take in its products; none is fitted to a scanner. Only a camera's filters are measured ones.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -38,6 +38,20 @@ _RIPPLE = 0.2 * smooth_basis(_NM, 40.0, 6)
 _LEAK = smooth_basis(_NM, 80.0, 4)
 _TEXTURE = 0.5 * smooth_basis(_NM, 20.0, 14)
 _VISIBLE = np.exp(-(((_NM - 560) / 150) ** 6))
+# A camera's red, green and blue, in percent: the geometric mean of six Canon, Panasonic and Sony
+# cameras that Weta Digital and others measured (the Academy's rawtoaces-data).
+CAMERA_WAVELENGTHS: Array = np.arange(400.0, 701.0, 15.0)
+_CAMERA_FILTERS = np.array(
+    [
+        [1, 3, 5, 4, 4, 5, 6, 9, 15, 17, 16, 20, 71, 100, 86, 63, 45, 30, 18, 4, 1],
+        [1, 4, 10, 15, 21, 48, 67, 85, 99, 100, 94, 79, 60, 37, 17, 8, 4, 3, 2, 1, 1],
+        [3, 25, 78, 95, 100, 96, 78, 53, 29, 15, 9, 5, 3, 2, 2, 1, 2, 2, 1, 1, 1],
+    ],
+    float,
+)
+# Cameras differ most where a filter leaks: by this factor's logarithm there, and that in its band.
+_CAMERA_SPREADS, _CAMERA_SHIFT = (0.6, 0.08), 4.0
+_CAMERA_MODES = smooth_basis(_NM, 40.0, 9)
 
 
 class _Draws:
@@ -101,7 +115,33 @@ def three_leds(peaks: Sequence[float] | None = None) -> Design:
         ]
 
     name = "leds" if peaks is None else "leds:" + ",".join(f"{peak:g}" for peak in peaks)
-    return Design(name, channels, lambda draws: np.sum(channels(draws), axis=0))
+
+    def light(draws: _Draws) -> Array:
+        power: Array = np.sum([draws.lognormal(1, 0.6) * each for each in channels(draws)], axis=0)
+        return power
+
+    return Design(name, channels, light)
+
+
+def in_camera(design: Design, filters: Array = _CAMERA_FILTERS) -> Design:
+    """Return a design's light behind a camera's broad filters, each of which sees all of it."""
+    if design is OTHER:
+        return design
+    usual = np.array([np.interp(_NM, CAMERA_WAVELENGTHS, each, 0, 0) for each in filters]) / 100
+    slopes = np.gradient(np.log(usual + 0.02), _NM, axis=1)
+    spreads = np.interp(np.sqrt(usual), (0.2, 1), _CAMERA_SPREADS)
+
+    def channels(draws: _Draws) -> list[Array]:
+        lit = design.light(draws)
+        return [
+            lit
+            * band
+            * np.exp(draws.normal(0, _CAMERA_SHIFT) * slope)
+            * draws.smooth_factor(_CAMERA_MODES * spread[:, None])
+            for band, slope, spread in zip(usual, slopes, spreads, strict=True)
+        ]
+
+    return Design(design.name, channels, design.light)
 
 
 def known_lamp(name: str, wavelengths: Array, power: Array) -> Design:

@@ -7,6 +7,7 @@ import numpy as np
 from profilemaker.aliases import Array, StrPath
 from profilemaker.charts.readings import (
     SCAN_BITS,
+    SCAN_SHOT,
     SCAN_SPACE,
     SCANNER_MAKE,
     SCANNER_MODEL,
@@ -22,7 +23,7 @@ from profilemaker.optics.known import optics_fields, optics_from_fields
 from profilemaker.scanner.model import Scanner, scanner_fields, scanner_from_fields
 from profilemaker.scanner.target.identification import KnownTarget, on_medium
 
-_SCAN_KEYS = SCAN_BITS, SCAN_SPACE
+_SCAN_KEYS = SCAN_BITS, SCAN_SPACE, SCAN_SHOT
 VERSION = 1
 _LIMIT = 1e6
 _SAME_COLOUR = 0.005  # in XYZ: a reference's spectra and its stated colours agree this well

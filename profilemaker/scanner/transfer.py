@@ -6,13 +6,14 @@ from dataclasses import replace
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.charts.readings import shot_of
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.grid import BANDS, WAVELENGTHS
 from profilemaker.colorimetry.lab import compress, lightness_weights
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.media.inversion import invert
 from profilemaker.media.medium import MAIN_DYES, varied
-from profilemaker.scanner.designs import DESIGNS
+from profilemaker.scanner.designs import DESIGNS, in_camera
 from profilemaker.scanner.known import KnownScanner
 from profilemaker.scanner.model import Scanner
 from profilemaker.scanner.saved import LampFit, ScannerModel, TargetRecord
@@ -44,7 +45,10 @@ def carried_over(
         _WORTH_RECOVERED if t.readings.spectra is None else _WORTH_MEASURED for t in targets
     )
     patches, design = replace(known.joint.patches, deviations=deviations), methods.design
-    mixture = weigh_designs(patches, known.joint, [design] if design else DESIGNS, worth)
+    designs = [design] if design else [*DESIGNS]
+    if shot_of(own.readings):
+        designs = [in_camera(each) for each in designs]
+    mixture = weigh_designs(patches, known.joint, designs, worth)
     scanner, alternatives = mixture.scanner, mixture.alternatives(ALTERNATIVES)
     weighed = zip(mixture.designs, mixture.weights.tolist(), mixture.fits, strict=True)
     lamps = [LampFit(each.name, weight, one.scanner) for each, weight, one in weighed if not design]

@@ -74,7 +74,7 @@ class AppliedImage(Warned):
         corrections: What was taken out of the pixels, such as "glare (sheet.tif)".
         fading: The fading that was undone, if any.
         scene_exposure: The stops of too much light that were undone, if that was asked for.
-        notes: What was done to its fading and lightness, or why not, in words.
+        notes: What was done to its exposure, fading and lightness, or why not, in words.
     """
 
     image: str
@@ -365,7 +365,7 @@ def _write(
             check_unchanged(job.output, found)
 
     replaced = found is not None
-    with open_pages(image) as pages:
+    with open_pages(image, treatment.shot) as pages:
         kind = output_format(job.output)
         warnings = treatment.warnings_for(str(image), pages, kind)
         with open_image(image) as stored:
@@ -401,7 +401,8 @@ def _write(
         rgb = np.vstack(seen) / pages[0].full_scale
         warnings += (*treatment.traits.of_pixels(str(image), rgb, 8 * pages[0].dtype.itemsize),)
     result = replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
-    return replace(result, corrections=treatment.correction_names)
+    notes = treatment.exposure_note(pages[0]) + result.notes
+    return replace(result, corrections=treatment.correction_names, notes=notes)
 
 
 def _keep_some(seen: list[Pixels], page: Page, band: Pixels) -> None:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, TypeAlias, cast
 from profilemaker.aliases import Progress, StrPath
 from profilemaker.charts.combining import combine
 from profilemaker.charts.pages import sittings
-from profilemaker.charts.readings import MOST_PATCHES, scanner_title, thinned
+from profilemaker.charts.readings import MOST_PATCHES, scanner_title, shot_of, thinned
 from profilemaker.charts.target import Target
 from profilemaker.colour_models.interface import ProfileSpec
 from profilemaker.errors import Notice, UsageError, check_type
@@ -228,7 +228,10 @@ def characterise_targets(
     methods = _methods(options)
     given = [load_medium_with_warnings(each) if each else (None, ()) for each in media]
     progress("Reading the target", 0.0)
-    scans = [load_each(each, chart=options.chart, corners=options.corners) for each in targets]
+    scans: list[list[Target]] = []
+    for one in targets:
+        first = shot_of(scans[0][0].readings) if scans else None
+        scans.append(load_each(one, chart=options.chart, corners=options.corners, like=first))
     every = [each for of_target in scans for each in of_target]
     inputs = files_behind([input_files(targets), every, media, options.files])
     if options.glare is not None or options.flat is not None:
@@ -312,4 +315,6 @@ def _with_samples(spec: ProfileSpec, scanner: KnownScanner) -> ProfileSpec:
 
     optics = scanner.own.readings._optics if scanner.targets else None
     corrections = Corrections(optics.at_exposure(spec.options.stops), None) if optics else None
-    return replace(spec, samples=load_samples(spec.options._samples, corrections))
+    shot = shot_of(scanner.own.readings) if scanner.targets else None
+    like = shot and shot.at_exposure(spec.options.stops)
+    return replace(spec, samples=load_samples(spec.options._samples, corrections, like))

@@ -31,8 +31,19 @@ from profilemaker.formats.images.xmp import read_record
 from profilemaker.formats.text import OpenFile
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import as_standard, describe_profile
-from profilemaker.labels import ILLUMINANT, IN_XMP, OBSERVER, recorded_viewing
+from profilemaker.labels import (
+    DERIVED_FROM,
+    FADING,
+    ILLUMINANT,
+    IN_XMP,
+    MEDIUM,
+    OBSERVER,
+    recorded_shot,
+    recorded_viewing,
+)
+from profilemaker.media.library import find_builtin
 from profilemaker.optics.light import Picture
+from profilemaker.options import TargetOptions
 from profilemaker.outputs.kinds import OVERLAY, REPORT
 from profilemaker.outputs.writing import check_outputs, overlay_file
 from profilemaker.pictures.optics import Corrections, profile_corrections
@@ -120,11 +131,12 @@ def check(
     if given is None and flat is not None:
         raise UsageError("--flat goes with a named profile. A delivered file is judged as it is.")
     corrections = given and profile_corrections(*given, glare, flat)
+    shot = recorded_shot(describe_profile(*given)["metadata"], given[1]) if given else None
     viewing()  # a mistake in these options is no scan's fault
     failures: dict[str, InputError] = {}
     trials: dict[Target, Trial] = {}
     read = load_each(
-        (scan, reference), chart=chart, corners=corners, on_failure=failures.__setitem__
+        (scan, reference), chart=chart, corners=corners, on_failure=failures.__setitem__, like=shot
     )
     if corrections:
         read = list(_corrected(read, corrections, failures))
@@ -153,8 +165,10 @@ def _unflattered(result: CheckResult, trial: Trial) -> CheckResult:
     """On the scan that a profile was made from, only cross-validation tells how good it is."""
     from profilemaker.workflows.characterise import characterise
 
-    if {"other-medium", "other-viewing"} & {*result.warning_codes}:
-        return result
+    kept = describe_profile(trial.profile)["metadata"]
+    if DERIVED_FROM in kept or FADING in kept or "other-viewing" in result.warning_codes:
+        return result  # the errors are not those that the profile was fitted to
+    is_named = "other-medium" in result.warning_codes and find_builtin(kept[MEDIUM])
     with suppress(InputError):
         own, readings = read_readings(OpenFile(BytesIO(trial.profile), "")), trial.readings
         rows = {name: row for row, name in enumerate(readings.names)}
@@ -163,7 +177,8 @@ def _unflattered(result: CheckResult, trial: Trial) -> CheckResult:
             return result
         if np.median(np.abs(own.rgb[pairs[:, 0]] - readings.rgb[pairs[:, 1]])) > _SAME_SCAN:
             return result
-        built = characterise(readings).profile().result
+        options = TargetOptions(medium=kept[MEDIUM] if is_named else None)
+        built = characterise(readings, target=options).profile().result
         assert built.cross_validated is not None
         flattered = Notice(
             "own-scan",

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from profilemaker.charts.readings import scanner_title, thinned
+from profilemaker.charts.readings import scanner_title, shot_of, thinned
 from profilemaker.charts.target import Target
 from profilemaker.colour_models.interface import ProfileSpec
 from profilemaker.colour_models.negative.frames import gather_frames
@@ -39,7 +39,7 @@ def characterise_negative(
     )
     if gamma is not None:
         check_gamma(gamma)
-    chart_base = load_film_base(options.chart_base, "--chart-base")
+    chart_base = load_film_base(options.chart_base, "--chart-base", shot_of(readings[0]))
     stems = [Path(each.source).stem for each in readings]
     shared = {_FRAME_SUFFIX.sub("", stem) for stem in stems}
     name = shared.pop() if len(shared) == 1 < len(stems) else stems[0]
@@ -67,5 +67,8 @@ def negative_specs(film: KnownFilm, request: Request) -> list[ProfileSpec]:
             **{f"--faded-{name}": True for name in options._samples},
         },
     )
-    base = load_film_base(options.film_base, "--film-base")
+    shot = shot_of(film.calibration.frames.readings[0])
+    base = load_film_base(
+        options.film_base, "--film-base", shot and shot.at_exposure(options.stops)
+    )
     return [replace(spec, film_base=base) for spec in request.specs()]

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from profilemaker.aliases import Array, Mask, Progress, StrPath
-from profilemaker.charts.readings import Readings
+from profilemaker.charts.readings import Readings, shot_of
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import delta_e_2000
 from profilemaker.colorimetry.grid import WAVELENGTHS
@@ -18,6 +18,7 @@ from profilemaker.colour_models.interface import PositiveModel, ProfileSpec
 from profilemaker.errors import InputError, Notice, UsageError, Warned
 from profilemaker.formats.images.page import Page
 from profilemaker.formats.images.reading import is_image
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.images.strips import open_strips, upright_page
 from profilemaker.formats.tables.references import read_measurements
 from profilemaker.formats.tables.spectra_output import csv_content, envi_contents, envi_paths
@@ -121,12 +122,13 @@ def spectra(
     warnings += known.warnings + (scanner_model(core).warnings if is_derived else ())
     written = tuple(str(file) for file, _ in files)
     if image is not None and output is not None:
+        shot = shot_of(core.own.readings) if core.targets else None
         kept = core.own.readings._optics if core.targets else None
         corrections = corrections_for(
             kept, lambda: LightCurve.of(own_curves(model.scanner).decode), glare, flat
         )
         replaced, noticed = _write_image(
-            image, output, outputs, model, corrections, within(progress, 0.1, 1)
+            image, output, outputs, model, corrections, shot, within(progress, 0.1, 1)
         )
         progress(*DONE)
         return SpectraResult(WAVELENGTHS.copy(), (), None, written, warnings + noticed, replaced)
@@ -188,12 +190,13 @@ def _write_image(
     outputs: Outputs,
     model: PositiveModel,
     corrections: Corrections | None,
+    like: Shot | None,
     progress: Progress,
 ) -> tuple[tuple[str, ...], tuple[Notice, ...]]:
     """Return the files that were replaced, and the warnings."""
     as_cube = outputs.kinds.get(Path(output)) is not TABLE
     beyond: list[int] = []
-    with open_strips(image) as stored:
+    with open_strips(image, like) as stored:
         if not as_cube and stored.width * stored.height > _MOST_CSV_PIXELS:
             raise InputError(
                 f"{image}: {stored.width * stored.height:,} pixels are too many for a CSV file. "

@@ -48,6 +48,8 @@ def test_a_medium_that_contradicts_the_reference_or_its_kind_is_doubted():
     target = world.readings(spectral=False)
     named = result_of(target, target=TargetOptions(medium="kodachrome"))
     assert (named.verdict, named.warning_codes[0]) == ("doubtful", "reference-contradicted")
+    profile = profilemaker.characterise(target, target=TargetOptions(medium="provia")).profile()
+    assert profilemaker.check(profile, target).verdict == "doubtful"
     assert result_of(target, medium="endura").verdict == "doubtful"
 
 

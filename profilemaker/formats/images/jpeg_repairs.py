@@ -5,7 +5,7 @@ import re
 import imagecodecs
 import numpy as np
 
-from profilemaker.errors import Notice
+from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images.scan import Pixels, mended, short_page
 from profilemaker.formats.text import cut_short
 
@@ -28,9 +28,16 @@ def repaired(source: str, content: bytes) -> tuple[bytes, tuple[Notice, ...]]:
     if after and content.startswith(_LINES, at := after.start()):
         height = content[at + 4 : at + 6]
         content = content[: frame + 1] + height + content[frame + 3 : at] + content[at + 6 :]
+    if content[frame + 1 : frame + 3] in (b"\0\0", b"\xff\xff"):
+        raise InputError(
+            f"{source}: the scanner never wrote this JPEG's height into it. Scan to TIFF or PNG, or "
+            "with a fixed page size.",
+            code="damaged-file",
+        )
     if content.find(_END, data) >= 0:
         return content, ()
-    content = content.removesuffix(b"\xff") + _END
+    # Zeros would pass for data, where a copy was broken off. One may follow a byte of all ones.
+    content = content[: len(content.rstrip(b"\0")) + 1].removesuffix(b"\xff") + _END
     if content[frame - 3] in _PROGRESSIVE or _lacks_data(content, imagecodecs.jpeg_decode(content)):
         raise cut_short(source, "the JPEG has no end mark")
     return content, (mended(source, "it has no end mark"),)

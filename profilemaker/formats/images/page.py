@@ -9,6 +9,7 @@ import numpy as np
 from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import Metadata
 from profilemaker.formats.images.scan import Pixels, full_scale_of
+from profilemaker.formats.images.shot import Shot
 
 COLOUR_CHANNELS = {"RGB": 3, "GRAY": 1, "CMYK": 4}
 
@@ -32,6 +33,7 @@ class Page:
     # Some of the file's rows, if they can be read alone. It does not follow a change of `bands`.
     rows_at: Callable[[Iterable[int]], Iterator[Pixels]] | None = None
     embedded_profile: bytes | None = None  # the file's own, which is never applied
+    shot: Shot | None = None  # a raw file's own settings
 
     @property
     def channels(self) -> int:

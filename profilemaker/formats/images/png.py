@@ -147,7 +147,7 @@ def text_of(chunk: Chunk) -> bytes:
 def raw_content(chunk: Chunk) -> bytes:
     """Return what a raw profile holds, after its name and its length; nothing if it is broken."""
     with suppress(ValueError, IndexError):
-        return bytes.fromhex(text_of(chunk).split(None, 2)[2].decode())
+        return bytes.fromhex(text_of(chunk).lstrip().split(b"\n", 2)[2].decode())
     return b""
 
 

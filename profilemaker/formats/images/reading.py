@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import BinaryIO
 
 import numpy as np
@@ -12,6 +13,7 @@ from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images.bitmaps import open_bitmap, open_ppm
 from profilemaker.formats.images.metadata import MAKE, MODEL, XMP
 from profilemaker.formats.images.scan import Pixels, Scan, StoredImage, full_scale_of, upright
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.signatures import (
     IMAGE_KINDS,
     SIGNATURE_BYTES,
@@ -20,6 +22,7 @@ from profilemaker.formats.signatures import (
     file_kind,
 )
 from profilemaker.formats.text import cut_short, opened
+from profilemaker.parallel import in_parallel
 from profilemaker.quiet import libraries_silenced
 
 __all__ = ["Scan", "decoding", "is_image", "open_image", "read_image", "scan_from_array"]
@@ -29,6 +32,7 @@ _BAND_PIXELS = 1_000_000
 _PIXELS_AT_ONCE = 8_000_000  # up to here, one band is quicker and its memory does not matter
 # Arithmetic in single precision can leave values this far outside 0–1.
 _ROUNDING = 1e-5
+_SATURATED = 0.99  # of a sensor's range
 
 
 def is_image(path: StrPath) -> bool:
@@ -36,12 +40,14 @@ def is_image(path: StrPath) -> bool:
     return file_kind(path) in IMAGE_KINDS
 
 
-def read_image(path: StrPath, *, allow_neutral: bool = False) -> Scan:
-    """Read a TIFF, linear DNG, PNG, JPEG, JPEG 2000, PPM, BMP, WebP or GIF file.
+def read_image(path: StrPath, *, allow_neutral: bool = False, like: Shot | None = None) -> Scan:
+    """Read a TIFF, camera raw, PNG, JPEG, JPEG 2000, PPM, BMP, WebP or GIF file.
 
     An RGB file whose channels are all equal is a greyscale scan, refused unless `allow_neutral`.
+    A raw file is brought to the exposure and the white balance that it is to be `like`, if any.
     """
-    with open_image(path) as stored:
+    with open_image(path) as header:
+        stored = developed(header, like)
         channels = _whole(str(path), stored)
     full_scale, warnings = stored.full_scale, stored.warnings
     if stored.is_float:
@@ -66,6 +72,7 @@ def read_image(path: StrPath, *, allow_neutral: bool = False) -> Scan:
         metadata.value(XMP),
         stored.orientation,
         stored.bits,
+        stored.shot and (like or stored.shot),
     )
 
 
@@ -157,6 +164,32 @@ def decoding(source: str, *, passing: type[Exception] = InputError) -> Iterator[
         raise cut_short(source, str(error) or type(error).__name__) from error
 
 
+def developed(image: StoredImage, like: Shot | None) -> StoredImage:
+    """Return a raw file with its device values, as `read_image` gives them. Others have theirs."""
+    sensed = image.developed() if image.developed else image
+    if (shot := sensed.shot) is None:
+        return image
+    gains = shot.gains_to_be_like(like or shot)
+    factors = (gains / sensed.saturation).astype(np.float32)
+    if (factors == 1).all() or sensed.extra:
+        return sensed
+    full_scale, dtype = (1.0, np.dtype("f4")) if sensed.is_float else (65535, np.dtype("u2"))
+    factors *= full_scale / sensed.full_scale
+    ceilings = (gains * full_scale).astype(np.float32)
+
+    def brought(band: Pixels) -> Pixels:
+        values = band * factors
+        if ceilings.min() < full_scale:  # where one channel clipped, the others would tint it
+            is_clipped = (values > _SATURATED * ceilings).any(axis=-1)
+            values[is_clipped] = np.minimum(values[is_clipped], ceilings.min())
+        return values if sensed.is_float else (values.clip(max=full_scale) + 0.5).astype(dtype)
+
+    def bands(_: int) -> Iterator[Pixels]:
+        return in_parallel(brought, sensed.bands(max(_BAND_PIXELS // 4 // sensed.width, 1)))
+
+    return replace(sensed, bands=bands, full_scale=full_scale, mapped=None, rows_at=None)
+
+
 def checked_bands(source: str, image: StoredImage, rows: int) -> Iterator[Pixels]:
     """Yield the image's bands, which must add up to what its header says."""
     done = 0
@@ -185,10 +218,8 @@ def float_scale(
     if white < 8:
         return 1, ()
     typical, is_whole = np.median(values[values > 0]), (values == values.round()).all()
-    full_scale = 255 if white < 8 * 255 or typical < 255 else 65535
-    if is_whole:
-        full_scale = 255 if values.max() <= 255 else 65535
-    elif typical <= 1:
+    full_scale = 255 if white < 8 * 255 or (typical < 255 and not is_whole) else 65535
+    if typical <= 1 and not is_whole:
         full_scale = 1
     text = (
         f"{source}: its float values reach {white:.0f}, and are taken as 0–{full_scale}. Anything "
@@ -227,6 +258,10 @@ def open_header(source: str, file: BinaryIO) -> StoredImage:
         from profilemaker.formats.images.png import open_png
 
         return open_png(source, file)
+    if kind == "camera raw":
+        from profilemaker.formats.images.camera import open_camera
+
+        return open_camera(source, file)
     if kind in IMAGE_KINDS:
         return open_ppm(source, file) if kind == "PPM" else open_bitmap(source, file, kind)
     cause = f"{kind} files are not read as scans" if kind else "this is not an image"

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images.metadata import Metadata
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.limits import MAX_IMAGE_BYTES, MAX_PIXELS, check_limit
 
 Pixels: TypeAlias = NDArray[Any]
@@ -34,6 +35,7 @@ class Scan:
     xmp: bytes = b""
     orientation: int = 1  # the tag by which the pixels were turned upright
     bits: int | None = None  # of each value, in the file
+    shot: Shot | None = None  # a raw file's, or the one that it was brought to
 
     @property
     def is_mapped(self) -> bool:
@@ -68,6 +70,9 @@ class StoredImage:
     mapped: Callable[[], Pixels | None] | None = None  # all the pixels, without reading them
     rows_at: Callable[[Iterable[int]], Iterator[Pixels]] | None = None  # each as a band, if it can
     pages: Callable[[], list["StoredImage"]] | None = None  # every picture, if there can be more
+    shot: Shot | None = None  # a raw file's settings
+    developed: Callable[[], "StoredImage"] | None = None  # a mosaic has no `bands` until then
+    saturation: tuple[float, ...] = (1.0, 1.0, 1.0)  # the shares of full scale where a sensor clips
 
     @property
     def orientation(self) -> int:
@@ -87,14 +92,6 @@ def not_rgb(source: str, kind: str) -> InputError:
     """Return the error for an image that is, say, greyscale or CMYK."""
     return InputError(
         f"{source}: this is a {kind} image, not an RGB scan. Scan in RGB colour.", code="not-rgb"
-    )
-
-
-def camera_raw(source: str) -> InputError:
-    """Return the error for a camera's raw file."""
-    return InputError(
-        f"{source}: this is a camera's raw mosaic. Develop it to a linear 16-bit TIFF or DNG.",
-        code="unsupported-format",
     )
 
 

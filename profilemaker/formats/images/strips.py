@@ -11,29 +11,37 @@ from profilemaker.aliases import StrPath
 from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import Metadata
 from profilemaker.formats.images.page import Page, regrouped
-from profilemaker.formats.images.reading import checked_bands, decoding, float_scale, open_header
+from profilemaker.formats.images.reading import (
+    checked_bands,
+    decoding,
+    developed,
+    float_scale,
+    open_header,
+)
 from profilemaker.formats.images.scan import Pixels, StoredImage, rescaled, upright
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.text import opened
 
 _GLANCE_PIXELS = 1_000_000
 
 
 @contextmanager
-def open_strips(path: StrPath) -> Iterator[Page]:
+def open_strips(path: StrPath, like: Shot | None = None) -> Iterator[Page]:
     """Yield the image that `read_image` reads, as it is stored: its orientation is not applied."""
     with opened(path) as file:
         with decoding(str(path)):
-            page = _page(str(path), open_header(str(path), file))
+            page = _page(str(path), developed(open_header(str(path), file), like))
         yield page
 
 
 @contextmanager
-def open_pages(path: StrPath) -> Iterator[list[Page]]:
+def open_pages(path: StrPath, like: Shot | None = None) -> Iterator[list[Page]]:
     """Yield a file's RGB images, whose pixels can be read until the block ends."""
     with opened(path) as file:
         with decoding(str(path)):
             main = open_header(str(path), file)
-            pages = [_page(str(path), image) for image in (main.pages() if main.pages else [main])]
+            images = main.pages() if main.pages else [main]
+            pages = [_page(str(path), developed(image, like)) for image in images]
         yield pages
 
 
@@ -90,4 +98,5 @@ def _page(source: str, image: StoredImage) -> Page:
         warnings=warnings,
         rows_at=None if rows_at is None else lambda tops: cleaned(rows_at(tops)),
         embedded_profile=image.embedded_profile,
+        shot=image.shot,
     )

@@ -1,5 +1,6 @@
 """Reading TIFF, BigTIFF and linear DNG: which pages are the pictures, and what their tags say."""
 
+import os
 import re
 from bisect import bisect_right
 from dataclasses import replace
@@ -12,13 +13,14 @@ from tifffile import COMPRESSION, PHOTOMETRIC, TiffFile, TiffPage
 
 from profilemaker.errors import InputError, Notice
 from profilemaker.formats.images import metadata as tags
+from profilemaker.formats.images.camera_tags import recorded_shot
 from profilemaker.formats.images.scan import (
     INFRARED,
     StoredImage,
-    camera_raw,
     check_size,
     mended,
     not_rgb,
+    short_page,
 )
 from profilemaker.formats.images.tiff_colours import colour_coding, tag_numbers
 from profilemaker.formats.images.tiff_samples import mapped_samples, sample_bands, stored_bands
@@ -51,8 +53,10 @@ def open_tiff(source: str, file: BinaryIO) -> StoredImage:
     pages = [page for family in families for page in family]
     if not pages:
         raise cut_short(source, "its list of pages is missing")
-    if _is_raw_container(pages, tiff.filehandle.size):
-        raise camera_raw(source)
+    if _is_raw_container(pages, file):
+        from profilemaker.formats.images.camera import open_camera
+
+        return open_camera(source, file)
     # Within a family the deepest of equals is the picture, and among families the first.
     best = [max(family, key=lambda page: (_rank(page), page.bitspersample)) for family in families]
     main = max(best, key=_rank)
@@ -123,7 +127,7 @@ def _is_raw(page: TiffPage) -> bool:
     return page.photometric == PHOTOMETRIC.LINEAR_RAW and is_colour(page)
 
 
-def _is_raw_container(pages: list[TiffPage], file_size: int) -> bool:
+def _is_raw_container(pages: list[TiffPage], file: BinaryIO) -> bool:
     """Whether the pages that can be read are only a camera's previews."""
     if any(map(_is_raw, pages)):
         return False
@@ -137,7 +141,11 @@ def _is_raw_container(pages: list[TiffPage], file_size: int) -> bool:
         return False
     known = sum(sum(page.databytecounts) or page.nbytes for page in pages)
     known += sum(tag.valuebytecount for page in pages for tag in page.tags)
-    return file_size - known > max(known, _LEAST_RAW_BYTES)
+    least = known + max(known, _LEAST_RAW_BYTES)
+    if file.seek(0, os.SEEK_END) < least:
+        return False
+    file.seek(0)
+    return len(file.read().rstrip(b"\0")) > least
 
 
 def _mend_byte_counts(page: TiffPage, file_size: int) -> bool:
@@ -146,7 +154,7 @@ def _mend_byte_counts(page: TiffPage, file_size: int) -> bool:
     fits = [0 < size <= file_size - at for at, size in zip(offsets, counts, strict=False)]
     if page.is_tiled or not all(offsets) or (len(fits) == len(offsets) and all(fits)):
         return False
-    if page.compression != COMPRESSION.NONE and any(counts):
+    if page.compression != COMPRESSION.NONE and any(0 < size < 2**31 - 1 for size in counts):
         return False
     ends = [*sorted({*offsets, page.offset, file_size})]
     room = [ends[min(bisect_right(ends, at), len(ends) - 1)] - at for at in offsets]
@@ -215,7 +223,10 @@ def _check(source: str, page: TiffPage, file_size: int) -> None:
     pieces = list(zip(page.dataoffsets, page.databytecounts, strict=False))
     # A tile may be left out to mean black; a strip with no bytes was never written.
     unwritten = not page.is_tiled and not all(at and size for at, size in pieces)
-    if unwritten or len(pieces) < np.prod(page.chunked):
+    if not (unwritten or page.is_tiled) and 0 < len(pieces) * page.rowsperstrip < page.imagelength:
+        rows = len(pieces) * page.rowsperstrip
+        raise short_page(source, rows, page.imagelength, f"Set its ImageLength tag to {rows}")
+    if unwritten or len(pieces) < np.prod(page.chunked) or not any(page.databytecounts):
         raise cut_short(source, "some of its strips are missing")
     end = max(at + size for at, size in pieces)
     if page.compression == COMPRESSION.NONE and not (page.is_subsampled or page.is_tiled):
@@ -241,7 +252,7 @@ def _directory(file: BinaryIO, page: TiffPage, parent: TiffPage, lead: TiffPage)
 def _image(source: str, file: BinaryIO, page: TiffPage, directory: Directory) -> StoredImage:
     layout, _ = Layout.of(file)
     metadata = tags.from_directory(layout, directory)
-    coding = colour_coding(page)
+    coding, shot = colour_coding(page), recorded_shot(layout, directory) if _is_raw(page) else None
     count = page.samplesperpixel - (1 if page.photometric == PHOTOMETRIC.PALETTE else 3)
     extra = (*[INFRARED] * count, *map(int, page.extrasamples))[-count:] if count else ()
     if _is_raw(page) or _SCANNING_SOFTWARE.search(metadata.text(tags.SOFTWARE)):
@@ -266,6 +277,7 @@ def _image(source: str, file: BinaryIO, page: TiffPage, directory: Directory) ->
         is_float=np.dtype(page.dtype).kind == "f",
         compression={1: "none", 5: "lzw"}.get(page.compression, "deflate"),
         has_layers=tags.LAYERS in directory,
+        shot=shot if shot and shot.seconds and shot.iso else None,  # a scanner's DNG has neither
         mapped=None if coding.convert else partial(mapped_samples, file, page),
         rows_at=None
         if coding.convert or not page.is_final

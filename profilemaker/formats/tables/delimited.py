@@ -226,7 +226,8 @@ def _by_wavelength(source: str, titles: Sequence[_Row], rows: Sequence[_Row], ax
         return Table(source, fields, curves, places, header, warnings, scattered=True)
     samples = [[head.cells[column], *(row.cells[column] for row in data)] for column in columns]
     places = [f"column {column + 1}" for column in columns]
-    return Table(source, ["NAME", *bands], samples, places, header, warnings)
+    units = "; ".join(cell for row in titles if row.line > head.line > 0 for cell in row.cells)
+    return Table(source, ["NAME", *bands], samples, places, header, warnings, comments=units)
 
 
 def _roles(

@@ -33,9 +33,14 @@ _LAB_RANGE = (np.array([-1.0, -250, -250]), np.array([160.0, 250, 250]))
 _LIGHT_CLASSES = ("DISPLAY", "EMISINPUT")
 _MODE_KEYWORDS = ("MEAS_TYPE", "MEASUREMENT_TYPE", "MEASUREMENT_MODE", "QUANTITY")
 _EMITTED = re.compile("EMISS|AMBIENT|RADIANCE|POWER")
+# In a sample's name. A neutral density filter is named for its density, whatever was measured.
 _ABSORBANCE = re.compile(
-    r"(?i)absorb[ae]n|extin[ck]tion|(?:optical|spectral)[ _]densit|log ?\(?1/[RT]"
-    r"|(?:^|[(\[ _])(?:abs|o\.?d\.?|density)(?:$|[)\]]|[ _.]?\d)"
+    r"(?i)absorba[nz]|absorption|extin[ck]tion|log(?:10)? ?\(?(?:1/)?[RT]\b|\bK/S\b"
+    r"|(?<![a-z])(?:abs|o\.?d|au|(?<!neutral )density(?! \d\.))(?![a-z])"
+)
+# In a header, where it must be the start of a statement, or leave no doubt.
+_STATED_ABSORBANCE = re.compile(
+    r"(?i)(?:^|; |: ?|\()(?:abs\b|absorption|(?:optical |spectral )?densit)|absorba[nz]"
 )
 _SLIPS_NAMED = 10
 
@@ -163,11 +168,16 @@ def _measured(curves: Curves) -> slice:
 
 
 def _are_absorbances(table: Table, curves: Curves) -> bool:
-    """Whether most samples' names say so, or the lines above them do and say nothing else."""
+    """Whether most samples' names say so, or the lines above them do."""
     if np.mean([bool(_ABSORBANCE.search(name)) for name in curves.names]) > 0.5:
         return True
-    about = " ".join([*table.header, *table.header.values(), table.comments, *table.fields[:2]])
-    return bool(_ABSORBANCE.search(about) and not re.search("(?i)reflecta|transmitta", about))
+    about = *table.header, *table.header.values(), *table.comments.split(";"), *table.fields[:2]
+    return any(
+        _STATED_ABSORBANCE.search(text.strip("# "))
+        and not re.search("(?i)reflecta|transmitta", text)
+        for text in about
+        if "_" not in text or text not in table.header  # a keyword such as DENSITY_STATUS
+    )
 
 
 def _problem(table: Table, curves: Curves, is_alone: bool) -> str | None:

@@ -11,6 +11,7 @@ from profilemaker.colour_models.negative.film import densities
 from profilemaker.colour_models.negative.film_base import FilmBase
 from profilemaker.errors import InputError, UsageError
 from profilemaker.formats.images.reading import read_image
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.samples import is_typed, typed_values
 
 _SAMPLED_SIDE = 300
@@ -22,12 +23,14 @@ _SEEDS = 60
 _CLIPPED = 0.995
 
 
-def load_film_base(given: StrPath | Sequence[float] | None, flag: str) -> FilmBase | None:
+def load_film_base(
+    given: StrPath | Sequence[float] | None, flag: str, like: Shot | None
+) -> FilmBase | None:
     """Numbers are on 0-1, in percent as in a .ti3, or whole ones of 8 or 16 bits."""
     if given is None:
         return None
     if not is_typed(given):
-        return FilmBase(str(given), _scanned(cast(StrPath, given)))
+        return FilmBase(str(given), _scanned(cast(StrPath, given), like))
     values, scales = typed_values(given, flag, "a scan of unexposed film")
     if not values.all():
         raise UsageError(f"{flag}: clear film cannot read 0. Give three numbers above 0.")
@@ -35,9 +38,9 @@ def load_film_base(given: StrPath | Sequence[float] | None, flag: str) -> FilmBa
     return FilmBase(flag, np.array([values / scale for scale in scales[: 1 + may_be_8_bit]]))
 
 
-def _scanned(path: StrPath) -> Array:
+def _scanned(path: StrPath, like: Shot | None) -> Array:
     """The (areas, 3) means of the even areas: clear film, and any bare light or exposed leader."""
-    scan = read_image(path, allow_neutral=True)
+    scan = read_image(path, allow_neutral=True, like=like)
     down, across = (ceil(side / _SAMPLED_SIDE) for side in scan.pixels.shape[:2])
     rgb = scan.pixels[::down, ::across].reshape(-1, 3) / scan.full_scale
     areas, shares, left = [], [], rgb

@@ -19,7 +19,6 @@ from profilemaker.media.fading.layers import DyeLayers
 from profilemaker.media.fading.samples import Measurement, measure_fading
 from profilemaker.media.library import builtin_medium, find_builtin
 from profilemaker.media.medium import Medium
-from profilemaker.pictures.optics import Corrections
 from profilemaker.pictures.retouch import Retoucher, medium_scale
 from profilemaker.pictures.samples import load_samples
 from profilemaker.pictures.treatment import Treatment
@@ -73,7 +72,7 @@ def with_retoucher(
     dyes, warnings = _dyes(facts["metadata"], name, medium)
     viewing = labels.recorded_viewing(facts["metadata"]) or STANDARD_VIEWING
     layers = replace(dyes.layers(), viewing=viewing)
-    measured = _measured(profile, dyes, layers, samples, treatment.corrections) if samples else None
+    measured = _measured(treatment, dyes, layers, samples) if samples else None
     warnings += measured.warnings if measured else ()
     retoucher = Retoucher(profile, stops, is_metered, layers=layers, measured=measured)
     return replace(treatment, retoucher=retoucher, warnings=treatment.warnings + warnings)
@@ -109,16 +108,17 @@ def _dyes(
 
 
 def _measured(
-    profile: bytes,
+    treatment: Treatment,
     dyes: KnownDyes,
     layers: DyeLayers,
     given: Mapping[str, SampleInput],
-    corrections: Corrections | None,
 ) -> Measurement:
+    profile = treatment.profile
+
     def colours(rgb: Array) -> Array:
         return relative_xyz(profile, rgb) * medium_scale(profile, layers)
 
-    samples = load_samples(given, corrections)
+    samples = load_samples(given, treatment.corrections, treatment.shot)
     return measure_fading(layers, samples, colours, dyes.black_colours(layers, colours))
 
 

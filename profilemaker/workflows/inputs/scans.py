@@ -23,6 +23,7 @@ from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.tables.table import Measurements
 from profilemaker.formats.text import OpenFile
 from profilemaker.workflows.inputs.chart import Page, named_charts, pages_of
@@ -45,14 +46,18 @@ def read_scans(
     chart: ChartInput | None,
     corners: Sequence[float] | None,
     on_failure: OnFailure = give_up,
+    like: Shot | None = None,
 ) -> list[Target]:
-    """Return a target for each scan, or for each page that is found in it."""
+    """Return a target for each scan, or for each page that is found in it.
+
+    Raw files are brought to the settings that they are to be `like`, or else to the first one's.
+    """
     waiting = list(zip(scans, _outlines(corners, len(scans)), strict=True))
     charts = named_charts(chart)
     reference, match = _reference(reference_path, charts, waiting, on_failure)
     pages = pages_of(reference, charts)
     layouts = [each for page in pages for each in page if _count(each, reference) >= LEAST_PATCHES]
-    reader = _Reader(reference, pages, layouts, is_alone=len(scans) == 1)
+    reader = _Reader(reference, pages, layouts, is_alone=len(scans) == 1, like=like)
     small_pages = sum(_count(page[0], reference) < _SMALL_PAGE for page in pages)
     failures: dict[str, InputError] = {}  # of scans that may be those small pages
     for given, outline in waiting:
@@ -108,8 +113,8 @@ def _reference(
     return batches.best_for(_loaded(last), last_corners)
 
 
-def _loaded(given: StrPath | Scan) -> Scan:
-    return given if isinstance(given, Scan) else read_image(given)
+def _loaded(given: StrPath | Scan, like: Shot | None = None) -> Scan:
+    return given if isinstance(given, Scan) else read_image(given, like=like)
 
 
 def _count(layout: Layout, reference: Measurements) -> int:
@@ -130,6 +135,7 @@ class _Reader:
     pages: Sequence[Page]
     layouts: Sequence[Layout]  # those with patches enough to be found
     is_alone: bool  # whether there is one scan, which may then stay in memory
+    like: Shot | None
     targets: list[Target] = field(default_factory=list)
     found: list[Layout] = field(default_factory=list)
 
@@ -138,7 +144,7 @@ class _Reader:
         return [page for page in self.pages if not any(each in self.found for each in page)]
 
     def read(self, given: StrPath | Scan, corners: Array | None) -> None:
-        scan = _loaded(given)
+        scan = _loaded(given, self.like)
         likeliest = sorted(
             self.layouts, key=lambda each: len(self.pages) > 1 and each in self.found
         )
@@ -154,7 +160,7 @@ class _Reader:
 
     def read_further_pages(self, given: StrPath | Scan) -> None:
         """Slides in a holder, or small pages, may have been scanned together."""
-        scan = _loaded(given)
+        scan = _loaded(given, self.like)
         with suppress(ChartNotFoundError):
             while wanted := [
                 each for page in self.missing for each in page if each in self.layouts
@@ -169,6 +175,7 @@ class _Reader:
         if len(self.pages) == 1 and np.ptp(xyz_to_lab(readings.xyz)[:, 1:]) > _COLOURFUL:
             check_channels(scan.source, readings.rgb)
         again, shown = _for_pictures(scan if self.is_alone else given, scan, placement)
+        self.like = self.like or scan.shot
         self.found.append(placement.layout)
         self.targets.append(
             Target(
@@ -212,7 +219,7 @@ def _for_pictures(
         given = replace(scan, pixels=scan.pixels[step // 2 :: step, step // 2 :: step].copy())
         reduction = np.diag([1 / step, 1 / step, 1])
         placement = replace(placement, homography=reduction @ placement.homography)
-    return partial(_loaded, given), placement
+    return partial(_loaded, given, scan.shot), placement
 
 
 def _overlay(scan: Callable[[], Scan], placement: Placement, names: Sequence[str]) -> bytes:

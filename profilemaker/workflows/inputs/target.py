@@ -7,6 +7,7 @@ from profilemaker.charts.combining import combine
 from profilemaker.charts.readings import Readings
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, OnFailure, UsageError, give_up
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.signatures import file_kind
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.optics.known import Optics
@@ -47,6 +48,7 @@ def load_each(
     chart: ChartInput | None = None,
     corners: Sequence[float] | None = None,
     on_failure: OnFailure = give_up,
+    like: Shot | None = None,
 ) -> list[Target]:
     """Read scans and their reference, or tables of readings, or `Readings`: a target for each.
 
@@ -56,7 +58,7 @@ def load_each(
     """
     files = sort_files(given, needs_all=on_failure is give_up)
     if files.reference is not None:
-        return read_scans(files.scans, files.reference, chart, corners, on_failure)
+        return read_scans(files.scans, files.reference, chart, corners, on_failure, like)
     if chart or corners is not None:
         raise UsageError(
             f"{name_of(files.readings[0])}: --chart and --corners are for a scan, not for readings."

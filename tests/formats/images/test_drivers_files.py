@@ -54,8 +54,9 @@ def test_a_jpeg_is_never_padded_in_silence(coding):
     unended = read(whole[:-2])
     assert codes_of(unended.warnings) == ("mended-file",)
     assert np.array_equal(unended.pixels, read(whole).pixels)
-    with pytest.raises(InputError, match="no end mark"):
-        read(whole[:-30])
+    for broken in (whole[:-30], whole[:-300] + bytes(9000)):
+        with pytest.raises(InputError, match="no end mark"):
+            read(broken)
     with pytest.raises(InputError, match="of the 200 rows"):
         read(announcing(whole, 200))
 
@@ -84,7 +85,8 @@ def test_a_short_page_says_how_to_keep_its_rows():
 def test_a_preview_is_not_taken_for_the_mosaic_behind_it():
     tifffile.imwrite(file := io.BytesIO(), PIXELS, extratags=[(271, "s", 0, "Maker", True)])
     with pytest.raises(InputError, match="raw"):
-        read(file.getvalue() + bytes(300_000))
+        read(file.getvalue() + b"\1" * 300_000)
+    assert read(file.getvalue() + bytes(300_000)).pixels.shape == PIXELS.shape
 
 
 @pytest.mark.parametrize("name", ["back.iiq", "frame.dpx"])

@@ -6,6 +6,7 @@ import subprocess
 import numpy as np
 import pytest
 import tifffile
+from PIL import Image
 
 from profilemaker import apply
 from tests.support import data, tool
@@ -47,3 +48,11 @@ def test_a_tag_that_is_too_large_for_a_jpeg_is_left_out_with_a_warning(tmp_path)
     tifffile.imwrite(tmp_path / "a.tif", np.ones((8, 8, 3), "u1"), extratags=extra)
     [done] = apply("srgb", tmp_path / "a.tif", tmp_path / "a.jpg")
     assert done.warning_codes == ("metadata-left-out",) and b"Studio" in done.output.read_bytes()
+
+
+@pytest.mark.parametrize("output", ["b.tif", "b.png"])
+def test_iptc_that_exiftool_wrote_into_a_png_is_kept(output, tmp_path):
+    Image.new("RGB", (8, 8)).save(tmp_path / "a.png")
+    subprocess.run([tool("exiftool"), "-q", "-iptc:keywords=K", tmp_path / "a.png"], check=True)
+    apply("srgb", tmp_path / "a.png", tmp_path / output, assign=True)
+    assert tags(tmp_path / output)[0]["IPTC:Keywords"] == "K"

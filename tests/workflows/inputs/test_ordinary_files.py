@@ -74,7 +74,14 @@ def test_a_spreadsheets_summaries_are_no_samples(in_rows, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "head", ["nm,Absorbance a,Absorbance b", "nm,Abs,Abs", "Optical density\nnm,a,b"]
+    "head",
+    [
+        "nm,Absorbance a,Absorbance b",
+        "nm,Abs.,Abs.",
+        "nm,a,b\n,Abs,Abs",
+        "Mode: Abs\nnm,a,b",
+        "Optical density\nnm,a,b",
+    ],
 )
 def test_absorbances_are_not_read_as_reflectances(head, tmp_path):
     (tmp_path / "a.csv").write_text("\n".join([head, *(f"{nm},0.3,0.5" for nm in BANDS)]))

@@ -1,0 +1,1 @@
+"""A profile in other formats: a DNG camera profile, and a .cube."""

@@ -1,0 +1,65 @@
+"""How a camera exposed and balanced a raw file, and how to bring another frame to that."""
+
+import json
+from dataclasses import asdict, dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from profilemaker.aliases import Array
+from profilemaker.formats.saved import read_record
+
+_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Shot:
+    """A setting that the file does not record is 0."""
+
+    camera: str = ""  # as Adobe's programs name it
+    seconds: float = 0.0
+    iso: float = 0.0
+    f_number: float = 0.0
+    white_balance: tuple[float, ...] = (1.0, 1.0, 1.0)  # the camera's multipliers; the least is 1
+    gains: tuple[float, ...] = (1.0, 1.0, 1.0)  # from the sensor's values to device values
+
+    def light_over(self, other: "Shot") -> float:
+        """Return how many times the other's exposure this had, by the settings that both record."""
+        settings = (self.seconds, other.seconds, 1), (self.iso, other.iso, 1)
+        settings_and_aperture = *settings, (self.f_number, other.f_number, -2)
+        return float(
+            np.prod([(a / b) ** power for a, b, power in settings_and_aperture if a and b])
+        )
+
+    def gains_to_be_like(self, other: "Shot") -> Array:
+        """Return the factors that give this frame's sensor values the other's device values."""
+        gains: Array = np.array(other.gains) / self.light_over(other)
+        return gains
+
+    def at_exposure(self, stops: tuple[float, ...]) -> Self:
+        """Return the shot whose device values are so many stops higher in R, G and B."""
+        return replace(self, gains=tuple((np.exp2(stops) * self.gains).tolist()))
+
+    @property
+    def text(self) -> str:
+        """The shot as JSON, for a profile; with other quotes, as a .ti3 cannot hold JSON's."""
+        camera = "".join(each for each in self.camera if each not in "\"'\\")
+        fields = {"version": _VERSION, **asdict(self), "camera": camera}
+        return json.dumps(fields, separators=(",", ":")).replace('"', "'")
+
+    @classmethod
+    def from_text(cls, text: str | None, source: str) -> Self | None:
+        """Read what `text` gave, if there is any."""
+        if not text:
+            return None
+        saved = read_record(text.replace("'", '"'), source, "camera's settings", _VERSION)
+        seconds, iso, f_number = (
+            saved.number(key, 0, 1e8) for key in ("seconds", "iso", "f_number")
+        )
+        balance, gains = (saved.array(key, (3,), 1e-4, 1e4) for key in ("white_balance", "gains"))
+        camera = saved.text("camera")
+        return cls(camera, seconds, iso, f_number, tuple(balance.tolist()), tuple(gains.tolist()))
+
+
+# The sensor's own values, which clip only where it did: for a blank or a glare sheet.
+AS_SENSED = Shot()
