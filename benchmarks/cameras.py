@@ -3,6 +3,7 @@
 The raw files are simulated (see raw_files.py). `converters` needs RawTherapee and darktable.
 """
 
+import struct
 import subprocess
 import sys
 from functools import partial
@@ -20,6 +21,7 @@ from benchmarks.raw_files import LIGHTS, Camera, cameras, filters, patches_in
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.lab import lab_to_xyz
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
+from profilemaker.formats.images.reading import read_image
 from profilemaker.icc.editing import to_absolute
 from profilemaker.icc.engine import LAB, transform
 from profilemaker.icc.spaces import space_profile
@@ -49,10 +51,14 @@ OutputBPC=false
 _DARKTABLE = """<x:xmpmeta xmlns:x="adobe:ns:meta/">
 <rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#">
 <rdf:Description rdf:about="" xmlns:darktable="http://darktable.sf.net/" darktable:xmp_version="4"
- darktable:auto_presets_applied="1" darktable:history_end="1" darktable:iop_order_version="2">
+ darktable:auto_presets_applied="1" darktable:history_end="2" darktable:iop_order_version="2">
 <darktable:history><rdf:Seq><rdf:li darktable:num="0" darktable:operation="colorin"
  darktable:enabled="1" darktable:modversion="7" darktable:params="{}"
- darktable:multi_name="" darktable:multi_priority="0"/></rdf:Seq></darktable:history>
+ darktable:multi_name="" darktable:multi_priority="0"/>
+<rdf:li darktable:num="1" darktable:operation="exposure" darktable:enabled="1"
+ darktable:modversion="6" darktable:params="{}"
+ darktable:multi_name="" darktable:multi_priority="0"/>
+</rdf:Seq></darktable:history>
 </rdf:Description></rdf:RDF></x:xmpmeta>
 """
 
@@ -120,7 +126,10 @@ def darktable(raw: Path, profile: Path) -> Array:
     settings = (
         bytes(4) + bytes(installed).ljust(512, b"\0") + np.array([1, 0, 0, 21], "<i4").tobytes()
     )
-    raw.with_name("settings.xmp").write_text(_DARKTABLE.format((settings + bytes(512)).hex()))
+    stops = np.log2(read_image(raw).shot.white_balance[1])  # as `build` advises
+    exposure = struct.pack("<i4fi", 0, 0, stops, 50, -4, 0)
+    history = _DARKTABLE.format((settings + bytes(512)).hex(), exposure.hex())
+    raw.with_name("settings.xmp").write_text(history)
     command = [
         "darktable-cli",
         raw,

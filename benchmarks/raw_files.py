@@ -88,15 +88,15 @@ class Camera:
             return tag, kind, len(parts) // 2, parts, True
 
         tags = [
-            (271, "s", 0, self.name.split()[0], True),
-            (272, "s", 0, self.name, True),
+            (271, "s", 0, "Simulated", True),  # converters have corrections for real cameras
+            (272, "s", 0, f"Simulated {self.name}", True),
             (33421, "H", 2, (2, 2), True),  # the pattern's size, and its colours
             (33422, "B", 4, (0, 1, 1, 2), True),
             fractions(33434, 5, np.array(exposure / 50)),  # seconds
             fractions(33437, 5, np.array(8.0)),  # f-number
             (34855, "H", 1, 100, True),  # ISO
             (50706, "B", 4, (1, 4, 0, 0), True),
-            (50708, "s", 0, self.name, True),
+            (50708, "s", 0, f"Simulated {self.name}", True),
             (50714, "H", 1, _BLACK, True),
             (50717, "H", 1, _WHITE, True),
             fractions(50721, 10, from_xyz),  # a plausible matrix, as converters want one

@@ -15,6 +15,7 @@ from profilemaker.assessment.verdict import (
     poor_profile,
 )
 from profilemaker.charts.provenance import ReferenceMatch, Repeatability
+from profilemaker.charts.readings import shot_of
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.colour_models.evidence import StatedErrors
@@ -66,6 +67,7 @@ class BuildResult(Warned):
         fading: What the samples of a faded original showed, if any were given.
         verdict: `excellent`, `good`, `fair`, `rough` or `poor`; or `doubtful`, if the first warning
             means that the figures cannot be trusted. None for a loaded profile.
+        camera: The camera and its settings, in words, if the target was a raw file.
     """
 
     profile: str
@@ -96,6 +98,7 @@ class BuildResult(Warned):
     falloff: float | None = None
     fading: FadingResult | None = None
     verdict: Word | None = None
+    camera: str | None = None
 
     @property
     def has_gain(self) -> bool:
@@ -158,6 +161,7 @@ def assess(
         glare=glare_figures(readings, spec.options.stops, data),
         falloff=optics.evening.falloff if optics and optics.evening else None,
         fading=basis.fading,
+        camera=str(shot) if readings and (shot := shot_of(readings)) else None,
     )
     result = replace(result, verdict=verdict_on(result).word)
     return result, Provenance(basis, viewing, spec.options.method, errors)

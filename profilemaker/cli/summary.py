@@ -93,6 +93,8 @@ def target_rows(result: "BuildResult") -> list[list[str]]:
     elif result.target_medium is not None:
         medium = f"{result.target_medium} ({result.target_medium_reason})"
         rows.append(["Target", f"{result.patches} patches on {medium}"])
+    if result.camera:
+        rows.append(["Camera", result.camera])
     if result.reference_match:
         rows.append(["Reference", str(result.reference_match)])
     if result.repeatability:

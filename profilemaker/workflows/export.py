@@ -179,8 +179,8 @@ def _cube(
     if cube.curves is not None:
         text = (
             f"A plain cube would be {tried[1][1].mean:.1f} ΔE00 off, so this one has curves before "
-            "its grid. DaVinci Resolve and OpenColorIO read that. For a program that does not, such "
-            "as Photoshop, give --grid 65."
+            "its grid. DaVinci Resolve and OpenColorIO read that. For a program that does not, "
+            "such as Photoshop, give --grid 65."
         )
         warnings += (Notice("cube-has-curves", text),)
     title = f"{facts['description']} to {describe_profile(conversion.target)['description']}"

@@ -11,7 +11,9 @@ from profilemaker.charts.cht import read_cht
 from profilemaker.colour_models.known_dyes import dyes_from_text
 from profilemaker.colour_models.negative.greys import greys_from_text
 from profilemaker.errors import InputError
+from profilemaker.formats.images.camera_tags import camera_tags, picture_metadata, recorded_shot
 from profilemaker.formats.images.reading import read_image
+from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.images.strips import open_pages
 from profilemaker.formats.images.writing import FORMATS, copy_with_profile, fitted_to, write_image
 from profilemaker.formats.tables.provenance import scanner_values_problem
@@ -95,11 +97,18 @@ def curves_record(path: Path) -> None:
     assert np.isfinite(greys.as_normal(np.full((1, 3), 0.2), 1)).all()
 
 
+def camera(path: Path) -> None:
+    """Only our own reading of its tags: LibRaw has its own fuzzers."""
+    layout, directory = camera_tags(content := path.read_bytes())
+    assert isinstance(picture_metadata(layout, directory, content).exif, bytes)
+    assert str(Shot.from_text(recorded_shot(layout, directory).text, "input"))
+
+
 # An input's first byte is an index into this. Add to the end, so that a corpus stays valid.
 READERS: tuple[Callable[[Path], None], ...] = (
     *(table, anything, image, chart),
     *(profile, template, medium, scanner),
-    *(dyes_record, curves_record),
+    *(dyes_record, curves_record, camera),
 )
 
 

@@ -58,6 +58,7 @@ def seeds() -> Iterator[bytes]:
         readers.table: _tables(),
         readers.anything: [*_tables(), medium],
         readers.image: [*_tiffs(), *_other_images()],
+        readers.camera: [b"FUJIFILMCCD Exif\0\0" + next(_tiffs())],
         readers.chart: [_CHART],
         readers.profile: _profiles(),
         readers.template: [path.read_bytes() for path in (ROOT / "icc_templates").glob("*.toml")],

@@ -30,8 +30,8 @@ def repaired(source: str, content: bytes) -> tuple[bytes, tuple[Notice, ...]]:
         content = content[: frame + 1] + height + content[frame + 3 : at] + content[at + 6 :]
     if content[frame + 1 : frame + 3] in (b"\0\0", b"\xff\xff"):
         raise InputError(
-            f"{source}: the scanner never wrote this JPEG's height into it. Scan to TIFF or PNG, or "
-            "with a fixed page size.",
+            f"{source}: the scanner never wrote this JPEG's height into it. Scan to TIFF or PNG, "
+            "or with a fixed page size.",
             code="damaged-file",
         )
     if content.find(_END, data) >= 0:

@@ -118,6 +118,7 @@ def full_scale_of(dtype: np.dtype[Any]) -> float:
     return 1.0 if dtype.kind == "f" else np.iinfo(dtype).max
 
 
+@np.errstate(over="ignore")  # floats may be of any size
 def rescaled(pixels: Pixels, full_scale: float, dtype: np.dtype[Any]) -> Pixels:
     """Return the pixels in another type, at that type's full scale."""
     top = full_scale_of(dtype)

@@ -23,6 +23,21 @@ class Shot:
     white_balance: tuple[float, ...] = (1.0, 1.0, 1.0)  # the camera's multipliers; the least is 1
     gains: tuple[float, ...] = (1.0, 1.0, 1.0)  # from the sensor's values to device values
 
+    def __str__(self) -> str:
+        time = f"1/{1 / self.seconds:.0f} s" if 0 < self.seconds < 0.3 else f"{self.seconds:g} s"
+        settings = {
+            time: self.seconds,
+            f"f/{self.f_number:.2g}": self.f_number,
+            f"ISO {self.iso:g}": self.iso,
+        }
+        words = ", ".join(
+            [self.camera or "unnamed", *(text for text, known in settings.items() if known)]
+        )
+        # darktable scales the multipliers so that green's is 1, and not the least.
+        if (stops := np.log2(self.white_balance[1])) > 0.01:
+            words += f"; in darktable, add {stops:.2f} EV"
+        return words
+
     def light_over(self, other: "Shot") -> float:
         """Return how many times the other's exposure this had, by the settings that both record."""
         settings = (self.seconds, other.seconds, 1), (self.iso, other.iso, 1)

@@ -15,7 +15,8 @@ _SUMMARY = re.compile(
     r"|st(?:an)?d?(?:ard)? ?(?:dev(?:iation)?|err(?:or)?)(?: ?[ps])?|std|min(?:imum)?|max(?:imum)?"
     r"|range|sum|total|count|cv|rsd|mittelwert|standardabweichung|stabw|moyenne|[eé]cart ?type"
     r"|promedio|media|gemiddelde|durchschnitt|std abw|desviación estándar|sigma|σ|(?:95 )?ci)"
-    r"(?: (?:of .*|values?|all|n \d+|spectr\w+|reflectance|transmittance|[rt]|\d?sd|[a-z]+\d+ [a-z]+\d+))?"
+    r"(?: (?:of .*|values?|all|n \d+|spectr\w+|reflectance|transmittance|[rt]"
+    r"|\d?sd|[a-z]+\d+ [a-z]+\d+))?"
 )
 
 

@@ -40,7 +40,7 @@ _ABSORBANCE = re.compile(
 )
 # In a header, where it must be the start of a statement, or leave no doubt.
 _STATED_ABSORBANCE = re.compile(
-    r"(?i)(?:^|; |: ?|\()(?:abs\b|absorption|(?:optical |spectral )?densit)|absorba[nz]"
+    r"(?i)(?:^|; |: ?|\(|mode )(?:abs\b|absorption|(?:optical |spectral )?densit)|absorba[nz]"
 )
 _SLIPS_NAMED = 10
 
