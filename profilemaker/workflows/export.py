@@ -172,7 +172,7 @@ def _cube(
         tried.append(
             (cube, summarise(delta_e_2000(lab(cube.convert(typical)), lab(convert(typical)))))
         )
-        if tried[-1][1].mean < _CLOSE:
+        if tried[-1][1].mean < _CLOSE and tried[-1][1].p95 < _VISIBLE:
             break
     cube, errors = min(tried, key=lambda pair: pair[1].mean)
     warnings = tuple(_losses(name, facts, errors, "Leave out --grid, or convert with `apply`."))

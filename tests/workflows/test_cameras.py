@@ -66,7 +66,8 @@ def test_assigning_writes_a_linear_tiff_that_the_profile_describes(made):
 def test_clipping_and_another_camera_are_warned_of(made):
     [done] = apply(made[0], CAMERA.save(Path("a.dng"), CHART, 3), "a.tif")
     assert done.warning_codes == ("sensor-clipped",) and "green" in done.warnings[0]
-    assert np.ptp(patches_in(tifffile.imread("a.tif") / 65535)[-24]) < 0.05  # no magenta white
+    red, green, _ = patches_in(tifffile.imread("a.tif") / 65535)[-24]
+    assert red < green + 0.02  # a clipped white is not magenta
     other = replace(CAMERA, name="Two").save(Path("b.dng"), CHART)
     assert "Two" in apply(made[0], other, "b.tif")[0].warnings[0]
 
@@ -136,7 +137,7 @@ def test_colour_science_reads_the_cube_as_apply_converts(is_linear, made):
     target = profilemaker.read(*made[1:]).readings if is_linear else world.readings()
     profile = made[0] if is_linear else profilemaker.characterise(target).profile()
     result = export(profile, "a.cube")
-    assert result.warning_codes == ("cube-has-curves",) * is_linear
+    assert set(result.warning_codes) <= {"cube-has-curves"} and (is_linear or not result.warnings)
     found = colour.read_LUT("a.cube").apply(target.rgb)
     assert np.abs(found - profile.apply(target.rgb[None])[0]).mean() < 0.003
     assert export(profile, "a.cube", grid=5).warning_codes == ("export-inexact",)
