@@ -1,6 +1,5 @@
 """Signs that a picture was scanned otherwise than its profile's target."""
 
-import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -17,7 +16,9 @@ from profilemaker.charts.readings import (
     SCANNER_MAKE,
     SCANNER_MODEL,
     Readings,
+    may_be_one_scanner,
     scanner_title,
+    words_in,
 )
 from profilemaker.errors import Notice
 from profilemaker.formats.images.metadata import MAKE, MODEL
@@ -86,7 +87,7 @@ class TargetTraits:
             and own
             and shot.camera
             and own.camera
-            and _words(shot.camera) != _words(own.camera)
+            and words_in(shot.camera) != words_in(own.camera)
         ):
             return [
                 f'it is from the camera "{shot.camera}", and the target was from "{own.camera}"'
@@ -107,13 +108,13 @@ class TargetTraits:
             depth = f" and {own_bits}-bit" * bool(own_bits)
             yield f"the target was linear{depth}, and this file is 8-bit, so most likely not linear"
         if own_bits and space != (own := kept.get(labels.SCAN_SPACE, "")):
-            if space and "srgb" not in _words(space) & _words(own):
+            if space and "srgb" not in words_in(space) & words_in(own):
                 tag = f'tagged "{own}"' if own else "untagged"
                 yield f'it is tagged "{space}", and the target was {tag}'
             elif not embedded and "srgb" not in own.lower():
                 yield f'it is untagged, and the target was tagged "{own}"'
         scanner = scanner_title(header.get(SCANNER_MAKE, ""), header.get(SCANNER_MODEL, ""))
-        if not _may_be_one(scanner, own := kept.get(labels.SCANNER, "")):
+        if not may_be_one_scanner(scanner, own := kept.get(labels.SCANNER, "")):
             yield f'it is from "{scanner}", and the target was from "{own}"'
 
     def _may_be_linear(self, rgb: Array) -> bool:
@@ -156,19 +157,3 @@ def _is_same_space(one: bytes, other: bytes) -> bool:
     with suppress(CmsError):
         return np.allclose(relative_xyz(one, colours), relative_xyz(other, colours), atol=0.01)
     return True
-
-
-def _may_be_one(scanner: str, other: str) -> bool:
-    """Programs spell one scanner's name differently, but keep its number."""
-    numbers = [set(re.findall(r"\d+", name)) for name in (scanner, other)]
-    if all(numbers):
-        return bool(numbers[0] & numbers[1] and _words(scanner) & _words(other))
-    return (
-        not (scanner and other)
-        or _words(scanner) <= _words(other)
-        or _words(other) <= _words(scanner)
-    )
-
-
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", text.lower()))

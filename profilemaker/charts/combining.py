@@ -2,16 +2,18 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
 from profilemaker.charts.pages import by_page, given_twice, shown_together, whole_chart
 from profilemaker.charts.provenance import Repeatability
+from profilemaker.charts.readings import may_be_one_scanner, scanner_title
 from profilemaker.charts.repeats.averaging import Average, average
 from profilemaker.charts.target import Target
 from profilemaker.colorimetry.difference import summarise
+from profilemaker.errors import Notice
 
 # How a table's reader tells apart rows of one name.
 _REPEATED_NAME = re.compile(r"(.+) \((\d+)\)")
@@ -32,10 +34,27 @@ def combine(targets: Sequence[Target]) -> Target:
     )
     readings = replace(
         whole.readings,
-        warnings=(*whole.readings.warnings, *given_twice(pages, "are combined")),
+        warnings=(
+            *whole.readings.warnings,
+            *given_twice(pages, "are combined"),
+            *_other_scanners(scans),
+        ),
         repeatability=_repeatability(averages),
     )
     return replace(whole, readings=readings)
+
+
+def _other_scanners(scans: Sequence[Target]) -> Iterator[Notice]:
+    (first, own), *others = (
+        (each.readings.source, scanner_title(*each.readings.make_and_model)) for each in scans
+    )
+    for source, scanner in others:
+        if not may_be_one_scanner(scanner, own):
+            yield Notice(
+                "scanned-otherwise",
+                f'{source} is from "{scanner}", and {first} from "{own}". A profile is for one '
+                "scanner or camera, so make one from each.",
+            )
 
 
 def _scans_in(target: Target) -> list[Target]:

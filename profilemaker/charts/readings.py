@@ -1,5 +1,6 @@
 """A target as the scanner saw it, beside what it really is."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -156,6 +157,23 @@ def scanner_title(make: str, model: str) -> str:
     """Return, say, "EPSON Perfection V850", whether or not the model repeats the make."""
     brand = make.casefold().replace(",", " ").split()[:1]
     return model if brand and brand[0] in model.casefold().split() else f"{make} {model}".strip()
+
+
+def may_be_one_scanner(scanner: str, other: str) -> bool:
+    """Programs spell one scanner's name differently, but keep its number."""
+    numbers = [set(re.findall(r"\d+", name)) for name in (scanner, other)]
+    if all(numbers):
+        return bool(numbers[0] & numbers[1] and words_in(scanner) & words_in(other))
+    return (
+        not (scanner and other)
+        or words_in(scanner) <= words_in(other)
+        or words_in(other) <= words_in(scanner)
+    )
+
+
+def words_in(text: str) -> set[str]:
+    """Return a name's words, in lower case."""
+    return set(re.findall(r"[^\W_]+", text.lower()))
 
 
 def joined(parts: Sequence[Readings], *, same_chart: bool) -> Readings:

@@ -198,7 +198,7 @@ OverlayOption = Annotated[
 
 
 def parse_corners(text: str | None) -> tuple[float, ...] | None:
-    """Return the numbers in the value of --corners. `load_target` checks what they describe."""
+    """Return the numbers in the value of --corners. `load_each` checks what they describe."""
     if text is None:
         return None
     try:

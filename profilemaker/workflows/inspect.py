@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, cast
 import numpy as np
 
 from profilemaker.aliases import StrPath
+from profilemaker.charts.readings import scanner_title
 from profilemaker.errors import InputError, Notice, check_type, codes_of
 from profilemaker.formats.images.metadata import MAKE, MODEL
 from profilemaker.formats.images.reading import open_image
@@ -82,7 +83,8 @@ def _image(path: StrPath) -> dict[str, Any]:
         "dpi": image.dpi and [round(dots, 1) for dots in image.dpi],
         "orientation": image.orientation,
         "embedded_profile": profile,
-        "scanner": " ".join(filter(None, map(image.metadata.text, (MAKE, MODEL)))) or None,
+        "scanner": scanner_title(*map(image.metadata.text, (MAKE, MODEL))) or None,
+        **({"camera": str(image.shot)} if image.shot else {}),
         "warnings": warnings,
     }
 

@@ -13,7 +13,7 @@ from profilemaker.icc.profile import encode_profile
 from profilemaker.icc.spaces import space_profile
 from profilemaker.icc.templates import Template
 from profilemaker.pictures.conversion import Conversion
-from profilemaker.workflows.inputs.target import load_target
+from profilemaker.workflows.inputs.target import load_each
 from tests.icc.device import GAMMA, LINEAR, TEXT, profile
 from tests.support import data, module, tool
 
@@ -32,7 +32,7 @@ def from_relative(content, rgb, intent):
 def test_the_intents_agree_on_every_patch_of_the_real_slide(tmp_path):
     readings = data("readings", "q60e3-slide.ti3")
     profilemaker.build(readings, output=tmp_path / "x.icc")
-    content, rgb = (tmp_path / "x.icc").read_bytes(), load_target([readings]).readings.rgb
+    content, rgb = (tmp_path / "x.icc").read_bytes(), load_each([readings])[0].readings.rgb
     assert engines.lcms(content, rgb)[:, 0].min() < 3
     assert from_relative(content, rgb, "perceptual").max() < 0.05
 

@@ -86,6 +86,36 @@ def test_a_saved_scanner_a_second_frame_and_a_blank_keep_to_the_first_frames_set
     assert mean_error(benchmark.patch_lab("b.tif"), XYZ) < 0.5
 
 
+def test_a_white_balance_far_from_the_lights_does_not_clip_the_target(made):
+    raw = CAMERA.save(Path("a.dng"), CHART, tint=(2.5, 1, 2))
+    profile = profilemaker.characterise(raw, made[2]).profile()
+    assert profile.result.warning_codes == ("white-balance-off",)
+    apply(profile, made[1], "a.tif", **AS_MEASURED)
+    assert mean_error(benchmark.patch_lab("a.tif"), XYZ) < 0.4
+
+
+def test_readings_are_brought_to_the_targets_settings_and_two_cameras_are_not_mixed(made):
+    other = replace(CAMERA, name="Two").save(Path("a.dng"), CHART, 0.5)
+    profilemaker.read(other, made[2], output="a.ti3")
+    assert profilemaker.check(made[0], "a.ti3").delta_e_2000.mean < 0.4
+    warnings = profilemaker.read([made[1], other], made[2]).readings.warnings
+    assert [each.code for each in warnings] == ["scanned-otherwise"]
+
+
+def test_settings_are_read_in_every_form_and_a_missing_one_is_warned_of(made):
+    def shot(tags):
+        entries = {tag: Entry(kind, struct.pack(*packed)) for tag, (kind, *packed) in tags.items()}
+        return recorded_shot(Layout(), entries)
+
+    apex = shot({37377: (10, "<2i", -1, 1), 37378: (RATIONAL, "<2I", 6, 1)})
+    assert (apex.seconds, apex.f_number) == (2, 8)
+    odd = shot({33434: (12, "<d", 0.25), 33437: (RATIONAL, "<2I", 1, 1)})
+    assert (odd.seconds, odd.f_number) == (0.25, 0)
+    with tifffile.TiffFile(CAMERA.save(Path("a.dng"), CHART), mode="r+") as file:
+        file.pages[0].tags[33434].overwrite((0, 1))
+    assert apply(made[0], "a.dng", "a.tif")[0].warning_codes == ("exposure-unknown",)
+
+
 def test_a_raw_file_that_is_cut_short_is_refused(made):
     Path("a.dng").write_bytes(made[1].read_bytes()[:200_000])
     with pytest.raises(InputError, match="LibRaw"):

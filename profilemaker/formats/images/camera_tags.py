@@ -4,7 +4,6 @@ import io
 import re
 import struct
 from contextlib import suppress
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,8 @@ from profilemaker.formats.images.shot import Shot
 from profilemaker.formats.images.tiff_tags import EXIF, GPS, RATIONAL, Directory, Entry, Layout
 
 _SECONDS, _F_NUMBER, _ISO, _UNIQUE_MODEL, _AS_SHOT_NEUTRAL = 33434, 33437, 34855, 50708, 50728
-_SIGNED_RATIONAL = 10
+_APEX_TIME, _APEX_APERTURE, _HIGH_ISO = 37377, 37378, 34866
+_SIGNED_RATIONAL, _FLOATS = 10, {11: "f4", 12: "f8"}
 # The other tags of the first directory describe the mosaic or a preview. A camera's resolution is
 # made up.
 _KEPT = (
@@ -72,14 +72,24 @@ def recorded_shot(layout: Layout, directory: Directory) -> Shot:
 
     def numbers(tag: int) -> list[float]:
         entry = every.get(tag)
+        if isinstance(entry, Entry) and entry.kind in _FLOATS:
+            return [*map(float, np.frombuffer(entry.data, layout.order + _FLOATS[entry.kind]))]
         if not isinstance(entry, Entry) or entry.kind not in (RATIONAL, _SIGNED_RATIONAL):
             return [*map(float, layout.numbers(entry))]
-        parts = layout.numbers(replace(entry, kind=RATIONAL))
-        return [a / b if b else 0.0 for a, b in zip(parts[::2], parts[1::2], strict=True)]
+        kind = "u4" if entry.kind == RATIONAL else "i4"
+        parts = np.frombuffer(entry.data, layout.order + kind).reshape(-1, 2).tolist()
+        return [a / b if b else 0.0 for a, b in parts]
 
-    seconds, iso, f_number = (
-        min([*numbers(tag), 0.0][0], 1e7) for tag in (_SECONDS, _ISO, _F_NUMBER)
-    )
+    def first(candidates: list[float], low: float, high: float) -> float:
+        return next((each for each in candidates if low < each < high), 0.0)
+
+    def from_apex(tag: int, power: float) -> list[float]:
+        return [2 ** (power * each) for each in numbers(tag) if abs(each) < 40]
+
+    seconds = first(numbers(_SECONDS) + from_apex(_APEX_TIME, -1), 1e-6, 1e4)
+    # A lens with no contacts is reported as f/0 or f/1.
+    f_number = first(numbers(_F_NUMBER) + from_apex(_APEX_APERTURE, 0.5), 1, 300)
+    iso = first(numbers(_ISO), 0, 65535) or first(numbers(_HIGH_ISO), 0, 1e7)
     balance = multipliers([1 / each for each in numbers(_AS_SHOT_NEUTRAL) if each])
     return Shot(_camera(Metadata(layout, directory)), seconds, iso, f_number, balance or (1.0,) * 3)
 

@@ -47,7 +47,7 @@ def read_image(path: StrPath, *, allow_neutral: bool = False, like: Shot | None 
     A raw file is brought to the exposure and the white balance that it is to be `like`, if any.
     """
     with open_image(path) as header:
-        stored = developed(header, like)
+        stored = developed(str(path), header, like)
         channels = _whole(str(path), stored)
     full_scale, warnings = stored.full_scale, stored.warnings
     if stored.is_float:
@@ -164,11 +164,12 @@ def decoding(source: str, *, passing: type[Exception] = InputError) -> Iterator[
         raise cut_short(source, str(error) or type(error).__name__) from error
 
 
-def developed(image: StoredImage, like: Shot | None) -> StoredImage:
+def developed(source: str, image: StoredImage, like: Shot | None) -> StoredImage:
     """Return a raw file with its device values, as `read_image` gives them. Others have theirs."""
     sensed = image.developed() if image.developed else image
     if (shot := sensed.shot) is None:
         return image
+    sensed = replace(sensed, warnings=sensed.warnings + shot.unmatched(like or shot, source))
     gains = shot.gains_to_be_like(like or shot)
     factors = (gains / sensed.saturation).astype(np.float32)
     if (factors == 1).all() or sensed.extra:

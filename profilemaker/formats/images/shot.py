@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 
 from profilemaker.aliases import Array
+from profilemaker.errors import Notice
 from profilemaker.formats.saved import read_record
 
 _VERSION = 1
@@ -45,6 +46,23 @@ class Shot:
         return float(
             np.prod([(a / b) ** power for a, b, power in settings_and_aperture if a and b])
         )
+
+    def unmatched(self, other: "Shot", source: str) -> tuple[Notice, ...]:
+        """Warn of settings that only one of the two records, as they cannot be allowed for."""
+        words = {"seconds": "shutter time", "f_number": "aperture", "iso": "ISO"}
+        named = [
+            word
+            for name, word in words.items()
+            if bool(getattr(self, name)) != bool(getattr(other, name))
+        ]
+        if not named or other is AS_SENSED:
+            return ()
+        text = (
+            f"{source}: only one of this file and the target records the {' and '.join(named)}, "
+            "so they are taken to be the same. If they were not, it comes out too light or too "
+            "dark: take it again with the target's settings."
+        )
+        return (Notice("exposure-unknown", text),)
 
     def gains_to_be_like(self, other: "Shot") -> Array:
         """Return the factors that give this frame's sensor values the other's device values."""

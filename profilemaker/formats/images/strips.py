@@ -30,7 +30,7 @@ def open_strips(path: StrPath, like: Shot | None = None) -> Iterator[Page]:
     """Yield the image that `read_image` reads, as it is stored: its orientation is not applied."""
     with opened(path) as file:
         with decoding(str(path)):
-            page = _page(str(path), developed(open_header(str(path), file), like))
+            page = _page(str(path), developed(str(path), open_header(str(path), file), like))
         yield page
 
 
@@ -41,7 +41,7 @@ def open_pages(path: StrPath, like: Shot | None = None) -> Iterator[list[Page]]:
         with decoding(str(path)):
             main = open_header(str(path), file)
             images = main.pages() if main.pages else [main]
-            pages = [_page(str(path), developed(image, like)) for image in images]
+            pages = [_page(str(path), developed(str(path), image, like)) for image in images]
         yield pages
 
 

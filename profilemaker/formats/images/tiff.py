@@ -162,8 +162,10 @@ def _mend_byte_counts(page: TiffPage, file_size: int) -> bool:
         planes, _, height, width, samples = page.shaped
         strip = min(page.rowsperstrip or height, height)
         row_bytes = -(-width * samples * page.bitspersample // 8)
+        if not strip or -(-height // strip) * planes != len(room):
+            return False
         needed = [min(strip, height - top) * row_bytes for top in range(0, height, strip)] * planes
-        if len(needed) != len(room) or np.greater(needed, room).any():
+        if np.greater(needed, room).any():
             return False
         room = needed
     page.databytecounts = tuple(room)
@@ -255,7 +257,8 @@ def _image(source: str, file: BinaryIO, page: TiffPage, directory: Directory) ->
     coding, shot = colour_coding(page), recorded_shot(layout, directory) if _is_raw(page) else None
     count = page.samplesperpixel - (1 if page.photometric == PHOTOMETRIC.PALETTE else 3)
     extra = (*[INFRARED] * count, *map(int, page.extrasamples))[-count:] if count else ()
-    if _is_raw(page) or _SCANNING_SOFTWARE.search(metadata.text(tags.SOFTWARE)):
+    is_scanned = _SCANNING_SOFTWARE.search(metadata.text(tags.SOFTWARE))
+    if _is_raw(page) or is_scanned:
         extra = (INFRARED,) * count
     warnings: tuple[Notice, ...] = ()
     if coding.has_corrections:
@@ -277,7 +280,7 @@ def _image(source: str, file: BinaryIO, page: TiffPage, directory: Directory) ->
         is_float=np.dtype(page.dtype).kind == "f",
         compression={1: "none", 5: "lzw"}.get(page.compression, "deflate"),
         has_layers=tags.LAYERS in directory,
-        shot=shot if shot and shot.seconds and shot.iso else None,  # a scanner's DNG has neither
+        shot=shot if shot and (shot.seconds or shot.iso) and not is_scanned else None,
         mapped=None if coding.convert else partial(mapped_samples, file, page),
         rows_at=None
         if coding.convert or not page.is_final

@@ -20,7 +20,7 @@ from profilemaker.charts.provenance import ReferenceMatch
 from profilemaker.charts.readings import SCAN_SPACE, Readings
 from profilemaker.charts.target import Embedded, Placing, Target
 from profilemaker.colorimetry.lab import xyz_to_lab
-from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, give_up
+from profilemaker.errors import ChartNotFoundError, InputError, Notice, OnFailure, codes_of, give_up
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Scan
 from profilemaker.formats.images.shot import Shot
@@ -37,6 +37,7 @@ from profilemaker.workflows.inputs.target_files import (
 # Pixels: enough for the overlay and the report, even of a slide on a large bed.
 _KEPT_CHART_SIDE, _KEPT_LONG_SIDE = 1100, 3000
 _COLOURFUL = 60.0  # the range of a chart's a* and b*
+_NEAR_FULL_SCALE = 0.98
 _SMALL_PAGE = 60  # patches: a chart's last page may be a strip or two, and too little to find
 
 
@@ -156,7 +157,24 @@ class _Reader:
                 scan.source, scan.pixels[::step, ::step].reshape(-1, 3) / scan.full_scale
             )
             raise
+        if self.like is None and not isinstance(given, Scan):
+            scan = self._unclipped(given, scan, placement)
         self._add(given, scan, placement)
+
+    def _unclipped(self, given: StrPath, scan: Scan, placement: Placement) -> Scan:
+        """A white balance far from the light's can clip a chart that the sensor did not."""
+        shot = scan.shot
+        if not shot or max(shot.gains) == 1 or "sensor-clipped" in codes_of(scan.warnings):
+            return scan
+        if readings_from_scan(scan, self.reference, placement).rgb.max() < _NEAR_FULL_SCALE:
+            return scan
+        scan = _loaded(given, shot.at_exposure((-np.log2(max(shot.gains)),) * 3))
+        text = (
+            f"{scan.source}: the camera's white balance is far from the light's. The profile is "
+            "right for `apply`, but not for a raw converter. For that, set the white balance on "
+            "the bare light, and photograph the target again."
+        )
+        return replace(scan, warnings=(*scan.warnings, Notice("white-balance-off", text)))
 
     def read_further_pages(self, given: StrPath | Scan) -> None:
         """Slides in a holder, or small pages, may have been scanned together."""

@@ -1,10 +1,10 @@
 """A target from what a user gives: scans and their reference, or readings."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from profilemaker.aliases import StrPath
-from profilemaker.charts.combining import combine
-from profilemaker.charts.readings import Readings
+from profilemaker.charts.readings import SCAN_SHOT, Readings, shot_of
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, OnFailure, UsageError, give_up
 from profilemaker.formats.images.shot import Shot
@@ -23,23 +23,13 @@ from profilemaker.workflows.inputs.target_files import (
     sort_files,
 )
 
-__all__ = ["ChartInput", "ReferenceInput", "ScanInput", "input_files", "load_each", "load_target"]
+__all__ = ["ChartInput", "ReferenceInput", "ScanInput", "input_files", "load_each"]
 
 _RANGES = {
     "rgb": (-0.02, 1.02, "device values from 0 to 1"),
     "xyz": (-0.1, 3.0, "XYZ in which the perfect white has Y = 1"),
     "spectra": (-0.1, 3.0, "reflectances or transmittances from 0 to 1"),
 }
-
-
-def load_target(
-    given: Sequence[ScanInput | ReferenceInput | None],
-    *,
-    chart: ChartInput | None = None,
-    corners: Sequence[float] | None = None,
-) -> Target:
-    """Return `load_each`'s scans, pages or readings as one target."""
-    return combine(load_each(given, chart=chart, corners=corners))
 
 
 def load_each(
@@ -66,12 +56,28 @@ def load_each(
     targets = []
     for each in files.readings:
         try:
-            targets.append(
-                _checked(each) if isinstance(each, Target) else Target(_from_table(each))
-            )
+            target = _checked(each) if isinstance(each, Target) else Target(_from_table(each))
+            like = like or shot_of(target.readings)
+            targets.append(_brought(target, like) if like else target)
         except InputError as error:
             on_failure(name_of(each), error)
     return targets
+
+
+def _brought(target: Target, like: Shot) -> Target:
+    """Readings from a raw file are brought to other settings, as the file itself would be."""
+    readings = target.readings
+    if (shot := shot_of(readings)) is None or shot == like:
+        return target
+    factors = shot.gains_to_be_like(like) / shot.gains
+    brought = replace(
+        readings,
+        rgb=(readings.rgb * factors).clip(max=1),
+        spread=None if readings.spread is None else readings.spread * factors,
+        header={**readings.header, SCAN_SHOT: like.text},
+        warnings=readings.warnings + shot.unmatched(like, readings.source),
+    )
+    return replace(target, readings=brought)
 
 
 def _checked(target: Target) -> Target:

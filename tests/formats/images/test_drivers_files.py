@@ -77,6 +77,15 @@ def test_a_tiff_whose_strips_have_no_sizes_is_read(options):
     assert np.array_equal(tifffile.imread("b.tif"), PIXELS)
 
 
+def test_sizes_are_not_worked_out_for_strips_that_are_not_there():
+    tifffile.imwrite("a.tif", PIXELS, rowsperstrip=1)
+    with tifffile.TiffFile("a.tif", mode="r+") as file:
+        file.pages[0].tags["StripByteCounts"].overwrite([0] * len(PIXELS))
+        file.pages[0].tags["ImageLength"].overwrite(2**32 - 9)
+    with pytest.raises(InputError):
+        read_image("a.tif")
+
+
 def test_a_short_page_says_how_to_keep_its_rows():
     with pytest.raises(InputError, match=r"50 of the 80 rows.*pamfix"):
         read(b"P6\n40 80\n255\n" + PIXELS.tobytes())
