@@ -5,17 +5,57 @@ from collections.abc import Callable, Iterable, Sequence
 from types import UnionType
 from typing import Self, TypeAlias
 
-_FLAG = re.compile(r"(?<![^\s(])(--[a-z]+(?:-[a-z]+)*|-o(?= ))(?![\w/\\-]|\.\w)")
+# A message names each option by its command-line flag, and may hold some `either`.
+_PART = re.compile(
+    r"(?<![^\s(])(?P<flag>--[a-z]+(?:-[a-z]+)*|-o(?= ))(?![\w/\\-]|\.\w)"
+    "|\x02(?P<typed>[^\x03]*)\x1f(?P<page>[^\x03]*)\x03"
+)
 # Any other flag is the argument of the same name.
 _ARGUMENTS = {
     "-o": "output",
     "--format": "file_format",
     "--no-correction": "correction=False",
+    "--no-glare": "glare=False",
     "--target-medium": "TargetOptions.medium",
 }
 
 
-class InputError(Exception):
+def either(typed: str, *, page: str) -> str:
+    """Return a part of a message that the page in the browser must put otherwise."""
+    return f"\x02{typed}\x1f{page}\x03"
+
+
+class Message:
+    """Text with options in it, which each interface names in its own way."""
+
+    template: str
+
+    def worded(self, name: Callable[[str], str], *, on_page: bool = False) -> str:
+        """Return the text, given what to call each flag."""
+
+        def words(part: re.Match[str]) -> str:
+            if part["flag"]:
+                return name(part["flag"])
+            return _PART.sub(words, part["page" if on_page else "typed"])
+
+        return _PART.sub(words, self.template)
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """The options that it names, as on the command line."""
+        return tuple(part["flag"] for part in _PART.finditer(self.with_flags) if part["flag"])
+
+    @property
+    def with_flags(self) -> str:
+        """The text for the command line."""
+        return self.worded(str)
+
+
+def _argument(flag: str) -> str:
+    return f"`{_ARGUMENTS.get(flag, flag[2:].replace('-', '_'))}`"
+
+
+class InputError(Message, Exception):
     """A file or value cannot be used. The message is one line: the file, the cause, the way out.
 
     Its wording may change between releases, but its `code` will not.
@@ -25,19 +65,11 @@ class InputError(Exception):
 
     def __init__(self, *message: object, code: str = "") -> None:
         super().__init__(*message)
-        self.code = code or self.code
-
-    @property
-    def with_flags(self) -> str:
-        """The message as it was raised, naming options by their command-line flags."""
-        return super().__str__()
+        self.code, self.template = code or self.code, super().__str__()
 
     def __str__(self) -> str:
         """The message, naming options by Python's arguments."""
-        return _FLAG.sub(
-            lambda flag: f"`{_ARGUMENTS.get(flag[0], flag[0][2:].replace('-', '_'))}`",
-            self.with_flags,
-        )
+        return self.worded(_argument)
 
 
 class UsageError(InputError):
@@ -52,18 +84,25 @@ class ChartNotFoundError(InputError):
     code = "chart-not-found"
 
 
-class Notice(str):
+class Notice(Message, str):
     """The text of a warning. Its wording may change between releases, but its `code` will not."""
 
     code: str
 
     def __new__(cls, code: str, text: str) -> Self:
-        notice = super().__new__(cls, text)
-        notice.code = code
+        message = Message()
+        message.template = text.template if isinstance(text, Message) else text
+        notice = super().__new__(cls, message.worded(_argument))
+        notice.code, notice.template = code, message.template
         return notice
 
     def __reduce__(self) -> tuple[type[Self], tuple[str, str]]:
-        return type(self), (self.code, str(self))
+        return type(self), (self.code, self.template)
+
+
+def with_flags(text: str) -> str:
+    """Return a warning, or any other text, as the command line and its files have it."""
+    return text.with_flags if isinstance(text, Message) else text
 
 
 # Given an input's name and its error. It raises that, unless the job is to go on with the others.
@@ -94,7 +133,7 @@ def with_codes(value: object) -> object:
     if isinstance(value, list | tuple):
         return [with_codes(each) for each in value]
     if not isinstance(value, dict):
-        return value
+        return value.with_flags if isinstance(value, Notice) else value
     plain = {key: with_codes(each) for key, each in value.items()}
     if isinstance(value.get("warnings"), list | tuple):
         plain["warning_codes"] = codes_of(value["warnings"])

@@ -1,5 +1,6 @@
 """Exposures in stops: as users give them, and as names and sentences show them."""
 
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
@@ -13,10 +14,28 @@ AS_TARGET: Stops = (0.0, 0.0, 0.0)
 MOST_STOPS = 8
 
 
+def typed_numbers(text: str, *, is_list: bool = False) -> list[float]:
+    """Read numbers as people type them: "0,5", "1 1/3", "-1,0,1" or "653 527 466".
+
+    A lone comma marks decimals, unless the text `is_list` of several. Raises ValueError.
+    """
+    words = re.split(r"\s*;\s*|,\s+|\s+(?!\d+/\d)", text.strip(" ,;"))
+    if len(words) == 1 and text.count(",") > 1 - is_list:
+        words = words[0].split(",")
+    return [_number(word) for word in words]
+
+
+def _number(text: str) -> float:
+    plain = text.strip().replace("−", "-").replace(",", ".")
+    if not (parts := re.fullmatch(r"([-+]?)(?:(\d+)\s+)?(\d+)/([1-9]\d*)", plain)):
+        return float(plain)
+    return round(float(f"{parts[1]}1") * (int(parts[2] or 0) + int(parts[3]) / int(parts[4])), 3)
+
+
 def as_stops(exposure: Exposure) -> Stops:
     """Return the stops of one number, of three, or of text such as "-1" or "-1,0,0.5"."""
-    given: Any = exposure.replace("−", "-").split(",") if isinstance(exposure, str) else exposure
     try:
+        given: Any = typed_numbers(exposure) if isinstance(exposure, str) else exposure
         values = [float(each) for each in (given if isinstance(given, Iterable) else [given])]
         red, green, blue = values * 3 if len(values) == 1 else values
     except (TypeError, ValueError):
@@ -35,7 +54,7 @@ def as_stops(exposure: Exposure) -> Stops:
 def scene_stops(exposure: float | str, flag: str = "--scene-exposure") -> float:
     """Return one number of stops of light in a camera."""
     try:
-        stops = float(exposure.replace("−", "-") if isinstance(exposure, str) else exposure)
+        stops = _number(exposure) if isinstance(exposure, str) else float(exposure)
     except (TypeError, ValueError):
         stops = float("nan")
     if not abs(stops) <= MOST_STOPS:

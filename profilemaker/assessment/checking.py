@@ -192,7 +192,7 @@ def _warnings_of(
     named = (
         line
         if source in line or all(line in each for each in warnings)
-        else Notice(line.code, f"{source}: {line}")
+        else Notice(line.code, f"{source}: {line.template}")
         for source, own in zip(sources, warnings, strict=True)
         for line in own
     )

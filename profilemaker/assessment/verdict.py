@@ -10,7 +10,7 @@ from profilemaker.aliases import Array
 from profilemaker.colorimetry.lab import xyz_to_lab
 from profilemaker.colour_models.evidence import StatedErrors
 from profilemaker.colour_models.interface import ProfileSpec
-from profilemaker.errors import Notice, codes_of
+from profilemaker.errors import Notice, codes_of, either
 from profilemaker.options import DEFAULT_PROFILE
 
 Word: TypeAlias = Literal["excellent", "good", "fair", "rough", "poor", "doubtful"]
@@ -153,7 +153,11 @@ def poor_profile(
     ]
     known = next((words for code, words in _CAUSES.items() if code in codes_of(warnings)), None)
     if lesser and (from_table or not known):
-        cause = f"{' or '.join(lesser)} cannot describe this scanner. Try the default"
+        cause = either(
+            f"{' or '.join(lesser)} cannot describe this scanner. Try the default",
+            page="a matrix profile cannot describe this scanner. Choose a program that takes "
+            "tables, such as “Any, or not sure”",
+        )
     elif known:
         cause = f"{known}. See that warning"
     elif spec.samples:
@@ -173,8 +177,8 @@ def poor_profile(
         )
     else:
         cause = (
-            "the target was lit unevenly, or the reference is not its own. Check the overlay and "
-            "the reference"
+            "the reference is not the target's own, or the light was uneven. Check the reference "
+            + either("and the overlay", page="and the green squares")
         )
     basis = "expected" if errors.expected is not None else "cross-validated"
     yield Notice(

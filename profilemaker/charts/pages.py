@@ -16,7 +16,7 @@ from profilemaker.charts.readings import Readings, joined
 from profilemaker.charts.target import Target
 from profilemaker.charts.tones import Tones
 from profilemaker.colorimetry.lab import xyz_to_lab
-from profilemaker.errors import InputError, Notice
+from profilemaker.errors import InputError, Notice, either
 
 # Median ΔE76. Programs read one reference alike to 0.1, and few batches are as close as this.
 _SAME_COLOURS = 0.2
@@ -127,8 +127,8 @@ def _check_same_target(first: Readings, other: Readings) -> None:
     if not are_one_page(first, other):
         raise InputError(
             f"{other.source}: its patches are neither those of {first.source}, with the same "
-            "reference colours, nor a page with names of its own. Give readings of one target; "
-            "for several targets, use `profilemaker scanner`.",
+            "reference colours, nor a page with names of its own. Give readings of one target"
+            + either("; for several targets, use `profilemaker scanner`.", page="."),
             code="different-targets",
         )
 

@@ -8,7 +8,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from profilemaker.aliases import Progress
-from profilemaker.errors import with_codes
+from profilemaker.errors import with_codes, with_flags
 
 # In a log, a step is worth a line only once the job has been silent this long.
 _QUIET_SECONDS = 2.0
@@ -52,7 +52,7 @@ def error_keys(message: str, code: str) -> dict[str, str]:
 def print_warnings(warnings: Iterable[str]) -> None:
     """Print each warning on a line."""
     for warning in warnings:
-        print(f"warning: {plain(warning)}", file=sys.stderr)
+        print(f"warning: {plain(with_flags(warning))}", file=sys.stderr)
 
 
 def print_error(message: str) -> None:

@@ -26,7 +26,7 @@ from profilemaker.colour_models.transferred import (
     Transferred,
     scanner_correction,
 )
-from profilemaker.errors import Notice
+from profilemaker.errors import Notice, either
 from profilemaker.media.library import PIGMENTS, title_of
 from profilemaker.media.medium import Medium
 from profilemaker.options import ProfileOptions, no_effect
@@ -196,8 +196,12 @@ def _limits(
         yield Notice(
             "lamp-matters",
             f"The scanner's lamp could move {title}'s colours by about {evidence.from_lamp:.1f} "
-            f"ΔE00, and the target cannot settle it ({kinds}). Give --lamp with the target: "
-            "white-led, fluorescent, or three LEDs' wavelengths as in leds:653,527,466.",
+            f"ΔE00, and the target cannot settle it ({kinds}). "
+            + either(
+                "Give --lamp with the target: white-led, fluorescent, or three LEDs' wavelengths "
+                "as in leds:653,527,466.",
+                page="If you know it, set --lamp.",
+            ),
         )
     if {own.kind, medium.kind} == {"film", "print"}:
         yield Notice(

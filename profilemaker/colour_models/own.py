@@ -10,7 +10,7 @@ from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.colour_models.blend import Blend, blend_of
 from profilemaker.colour_models.evidence import HeldOut, TargetEvidence
 from profilemaker.colour_models.interface import Basis, ProfileSpec, positive_basis
-from profilemaker.errors import Notice
+from profilemaker.errors import Notice, either
 from profilemaker.media.medium import Medium
 from profilemaker.options import no_effect
 from profilemaker.scanner.known import KnownScanner
@@ -85,7 +85,10 @@ class OwnMedium:
                     "spectral reference would not.",
                 )
         if (design := known.methods.design) and not self.spec.is_set:
-            yield no_effect(f"--lamp {design.name}", "the target itself measures its own medium")
+            yield no_effect(
+                either(f"--lamp {design.name}", page="--lamp"),
+                "the target itself measures its own medium",
+            )
 
     @cached_property
     def _fitted(self) -> "Blend | Regressed":

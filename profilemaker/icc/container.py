@@ -120,7 +120,12 @@ def was_edited(data: bytes) -> bool | None:
     """Whether a profile no longer fits its ID or its seal; None if nothing tells."""
     if data[36:40] == b"acsp" and any(data[ID_BYTES]) and data[ID_BYTES] != _profile_id(data):
         return True
-    return is_broken(_without(data, _CREATED, ID_BYTES), "utf-16-be")
+    return is_broken(timeless(data), "utf-16-be")
+
+
+def timeless(data: bytes) -> bytes:
+    """Return a profile without what depends on when it was made."""
+    return _without(data, _CREATED, ID_BYTES)
 
 
 def _profile_id(profile: bytes | bytearray) -> bytes:

@@ -8,7 +8,7 @@ import numpy as np
 
 from profilemaker.aliases import Array
 from profilemaker.colorimetry.lab import D50
-from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.errors import InputError, Notice, UsageError, either
 from profilemaker.icc import tags
 from profilemaker.icc.container import creation_time, join_profile, make_header, split_profile
 from profilemaker.icc.reader import describe_profile
@@ -192,7 +192,7 @@ def size_warnings(profile: bytes, description: str) -> list[Notice]:
             Notice(
                 "shortened-description",
                 f"To fit the template's size, the description was cut to {facts['description']!r}. "
-                "Give a shorter description.",
+                + either("Give a shorter description.", page="Give the scanner a shorter name."),
             )
         )
     return warnings

@@ -12,7 +12,7 @@ from scipy.ndimage import binary_dilation, binary_erosion
 from scipy.optimize import nnls
 
 from profilemaker.aliases import Array, Mask
-from profilemaker.errors import InputError, Notice
+from profilemaker.errors import InputError, Notice, either
 from profilemaker.optics.glare import CELLS, Glare, blurred
 from profilemaker.optics.light import CLIPPED, LightCurve, Overview
 
@@ -45,8 +45,8 @@ _OUTLIER = 4.685 * 1.4826  # Tukey's limit, in median deviations: for dust, tape
 # The sheet overrules what is usual beyond the frame if the other choice leaves this share.
 _CLEARLY_BETTER = 0.8
 
-_WHAT_IS_WANTED = (
-    "Scan a sheet of large black and white shapes, such as `profilemaker glare-sheet` makes"
+_WHAT_IS_WANTED = "Scan a sheet of large black and white shapes, such as " + either(
+    "`profilemaker glare-sheet` makes", page="the one that this page offers"
 )
 
 

@@ -73,6 +73,13 @@ def glance_at(
     """Read a picture into so many cells along its long side."""
     with open_strips(image, like) as page:
         overview = Overview.of_page(str(image), page)
+    return glance_of(overview, page.metadata.orientation, corrections, cells)
+
+
+def glance_of(
+    overview: Overview, orientation: int, corrections: Corrections | None, cells: int = _CELLS
+) -> Glance:
+    """The same, of a picture that has been read."""
     rgb: Array = np.moveaxis(overview.means(overview.samples, cells), 0, -1) / TOP
     is_burnt_out = rgb.min(axis=-1) >= CLIPPED / TOP
     if corrections and (
@@ -82,7 +89,7 @@ def glance_at(
     ):
         down, across = ((np.arange(count) + 0.5) / count for count in rgb.shape[:2])
         rgb = correction.at(np.stack(np.meshgrid(across, down), axis=-1)[..., None, :], rgb)
-    return Glance(rgb.clip(0, 1), is_burnt_out, page.metadata.orientation)
+    return Glance(rgb.clip(0, 1), is_burnt_out, orientation)
 
 
 def _colour_of_left_side(rgb: Array, outside: Mask) -> Array | None:

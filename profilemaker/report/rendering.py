@@ -3,11 +3,13 @@
 import re
 from pathlib import Path
 from threading import Lock
+from typing import cast
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from profilemaker import __version__
+from profilemaker.errors import with_flags
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.library import title_of
 from profilemaker.stops import stops_text
@@ -41,4 +43,4 @@ def render(template: str, **values: object) -> str:
 
 def _printable(value: object) -> object:
     is_text = isinstance(value, str) and not isinstance(value, Markup)
-    return _UNPRINTABLE.sub(" ", str(value)) if is_text else value
+    return _UNPRINTABLE.sub(" ", with_flags(cast(str, value))) if is_text else value

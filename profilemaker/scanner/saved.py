@@ -16,7 +16,7 @@ from profilemaker.charts.readings import (
 from profilemaker.colorimetry.difference import ErrorSummary
 from profilemaker.colorimetry.grid import BANDS
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
-from profilemaker.errors import Notice, codes_of
+from profilemaker.errors import Notice, codes_of, with_flags
 from profilemaker.formats.saved import Fields, read_saved, saved_text
 from profilemaker.media.storage import medium_fields, medium_from_fields
 from profilemaker.optics.known import optics_fields, optics_from_fields
@@ -88,7 +88,7 @@ def scanner_text(model: ScannerModel) -> str:
         VERSION,
         {
             "name": model.name,
-            "warnings": model.warnings,
+            "warnings": [*map(with_flags, model.warnings)],
             "warning_codes": codes_of(model.warnings),
             **scanner_fields(model.scanner),
             "alternatives": [scanner_fields(each) for each in model.alternatives],

@@ -13,6 +13,7 @@ class Program:
     title: str
     template: str
     how: str
+    takes: tuple[str, ...] | None = None  # the only templates that it can use, if it is choosy
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,8 @@ class Control:
     refits: bool = False  # whether the target is fitted again when it changes
 
 
+LIGHTROOM = "lightroom"
+_VERSION_2 = "v2", "matrix"
 PROGRAMS = {
     "": Program(
         "Any, or not sure",
@@ -38,6 +41,7 @@ PROGRAMS = {
         "v2",
         "Install the profile, restart SilverFast, and choose it as the input profile in the CMS "
         "preferences.",
+        _VERSION_2,
     ),
     "vuescan": Program(
         "VueScan",
@@ -45,24 +49,33 @@ PROGRAMS = {
         "Download the profile. In VueScan Professional, set Color › Scanner color space to ICC "
         "profile, and name the file. VueScan takes only a simpler kind of profile, so an editor "
         "can get closer from its raw file.",
+        ("vuescan", "matrix"),
     ),
     "epson-scan": Program(
         "Epson Scan",
         "v2",
         "Install the profile. Under Configuration › Color, choose ICM or ColorSync, with the "
         "profile as the source.",
+        _VERSION_2,
     ),
     "xsane": Program(
         "XSane",
         "v2",
         "Download the profile. Set it as the scanner’s under Preferences › Setup › Color "
         "management, then enable colour management under Preferences.",
+        _VERSION_2,
     ),
     "photoshop": Program(
         "Photoshop",
         "v4-lab",
         "Install the profile and open an uncorrected scan. Use Edit › Assign Profile, then "
         "Convert to Profile.",
+    ),
+    LIGHTROOM: Program(
+        "Lightroom",
+        "v4-lab",
+        "Download the profile, and choose File › Import Develop Profiles and Presets. Pick it in "
+        "the Profile Browser for raw files with the target’s exposure and white balance.",
     ),
     "darktable": Program(
         "darktable",
@@ -135,6 +148,12 @@ CONTROLS = {
         only_for="positive",
         refits=True,
     ),
+    "chart": Control(
+        "--chart",
+        "Columns and rows",
+        "Only for a plain grid of numbered patches, such as 6 x 5.",
+        refits=True,
+    ),
     "lamp": Control(
         "--lamp",
         "Scanner’s lamp",
@@ -149,7 +168,7 @@ CONTROLS = {
         refits=True,
     ),
     "leds": Control(
-        "",
+        "--leds",  # the command has it as a part of --lamp
         "The LEDs’ wavelengths",
         "In nm, if you know them, such as 653, 527, 466.",
         only_for="positive",
@@ -169,6 +188,16 @@ CONTROLS = {
         },
     ),
 }
+
+SPACES = {
+    "": "sRGB, for screens and the web",
+    "adobe-rgb": "Adobe RGB",
+    "display-p3": "Display P3",
+    "prophoto": "ProPhoto RGB, for editing",
+    "ecirgb-v2": "eciRGB v2, for archives",
+    "tag": "Only tag them with the profile",
+}
+FILE_FORMATS = {"": "As each picture is", "tif": "TIFF", "jpg": "JPEG", "png": "PNG"}
 
 
 def other_names(medium: BuiltinMedium) -> str:

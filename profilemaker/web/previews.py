@@ -9,6 +9,8 @@ from PIL import Image
 
 from profilemaker.formats.images.reading import read_image
 from profilemaker.formats.images.scan import Pixels, rescaled
+from profilemaker.formats.images.shot import Shot
+from profilemaker.optics.light import Frame
 from profilemaker.report.pictures import embedded, reduced
 
 _LONG_SIDE = 1400
@@ -20,13 +22,22 @@ class Preview:
 
     pixels: Pixels  # 16 bits, as a linear scan needs them until its profile is applied
     size: tuple[int, int]  # the whole scan's width and height
+    orientation: int = 1  # by which it was turned upright
+    dpi: tuple[float, float] | None = None  # of these pixels, before that
 
 
-def preview_of(path: Path) -> Preview:
+def preview_of(path: Path, like: Shot | None = None) -> Preview:
     """Read an image and make it small."""
-    scan = read_image(path, allow_neutral=True)
+    scan = read_image(path, allow_neutral=True, like=like)
     height, width = scan.pixels.shape[:2]
-    return Preview(rescaled(reduced(scan, _LONG_SIDE), 1, np.dtype(np.uint16)), (width, height))
+    pixels, dpi = (
+        rescaled(reduced(scan, _LONG_SIDE), 1, np.dtype(np.uint16)),
+        Frame.of_scan(scan).dpi,
+    )
+    scale = len(pixels) / height
+    return Preview(
+        pixels, (width, height), scan.orientation, dpi and (dpi[0] * scale, dpi[1] * scale)
+    )
 
 
 def brightened(pixels: Pixels) -> Pixels:

@@ -13,17 +13,25 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from starlette.applications import Starlette
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect, Request
-from starlette.responses import JSONResponse, PlainTextResponse, Response
+from starlette.responses import JSONResponse, PlainTextResponse, Response, StreamingResponse
 from starlette.routing import Mount, Route
 
 from profilemaker import InputError, UsageError, __version__
 from profilemaker.formats.scratch import remove_folder
-from profilemaker.web.answers import ANSWERS, Json, described, estimate
+from profilemaker.web.answers import ANSWERS, Json, conversion_answer, described, edits_of, estimate
 from profilemaker.web.choices import MOST_NAME_LETTERS, Choices, parse_choices
-from profilemaker.web.controls import CONTROLS, PROGRAMS
+from profilemaker.web.controls import CONTROLS, FILE_FORMATS, PROGRAMS, SPACES
+from profilemaker.web.converting import convert
 from profilemaker.web.downloads import DOWNLOADS
 from profilemaker.web.tabs import Tabs
-from profilemaker.web.uploads import MAX_UPLOAD_BYTES, TooLargeError, kind_of, store
+from profilemaker.web.uploads import (
+    MAX_UPLOAD_BYTES,
+    MAX_UPLOADS,
+    TooLargeError,
+    kind_of,
+    safe_folder,
+    store,
+)
 from profilemaker.web.wording import page_words
 from profilemaker.web.workspace import Workspace
 
@@ -79,6 +87,8 @@ def make_app(tabs: Tabs, token: str, stop: Callable[[], None]) -> Starlette:
         of_tab("files", "PUT", _upload),
         of_tab("progress", "GET", _progress),
         of_tab("leave", "POST", _leave),
+        of_tab("convert", "POST", _convert),
+        of_tab("cancel", "POST", _cancel),
         of_tab("estimate", "POST", _estimate),
         of_tab("{name}", "POST", _answer),
         of_tab("{name}", "GET", _download),
@@ -94,6 +104,9 @@ def _page() -> str:
         version=__version__,
         programs=PROGRAMS,
         controls=CONTROLS,
+        spaces=SPACES,
+        file_formats=FILE_FORMATS,
+        most_pictures=MAX_UPLOADS,
         most_bytes=MAX_UPLOAD_BYTES,
         most_letters=MOST_NAME_LETTERS,
     )
@@ -130,22 +143,55 @@ async def _answered(request: Request, tabs: Tabs, handler: TabHandler) -> Respon
 
 async def _upload(request: Request, tabs: Tabs, workspace: Workspace) -> Response:
     query = request.query_params
-    path = workspace.new_path(query.get("name", ""))
+    purpose = query.get("purpose", "target")
+    path = workspace.new_path(query.get("name", ""), is_picture=purpose == "photograph")
     try:
         await store(request.stream(), path, int(request.headers.get("content-length", 0)))
-        kind = await tabs.run(partial(kind_of, path, query.get("purpose", "target")))
+        kind = await tabs.run(partial(kind_of, path, purpose))
     except BaseException:
         remove_folder(path.parent)
         raise
-    return JSONResponse(await tabs.run(lambda: described(workspace.add(path, kind))))
+    folder = safe_folder(query.get("folder", ""))
+    return JSONResponse(await tabs.run(lambda: described(workspace.add(path, kind, folder))))
 
 
 async def _progress(_: Request, __: Tabs, workspace: Workspace) -> Response:
     step, done = workspace.step or ("", 0)
-    return JSONResponse({"step": step, "done": done})
+    return JSONResponse({"step": step, "done": done, "converting": workspace.converting})
 
 
-async def _leave(request: Request, tabs: Tabs, _: Workspace) -> Response:
+async def _convert(request: Request, tabs: Tabs, workspace: Workspace) -> Response:
+    asked = await _body(request)
+    if workspace.converting:
+        raise UsageError("The pictures are still being converted. Wait, or cancel that.")
+    workspace.converting, workspace.is_cancelled = ("Converting", 0), False
+    try:
+        album, choices = await _job(
+            tabs, workspace, asked, lambda each: (workspace.album(each), each)
+        )
+        edits, progress = edits_of(workspace, asked), workspace.conversion_progress
+
+        def job() -> Json:
+            try:
+                return conversion_answer(
+                    workspace, convert(album, edits, choices, workspace.converted, progress)
+                )
+            except CancelledError:
+                remove_folder(workspace.converted)
+                return {"is_cancelled": True}
+
+        return JSONResponse(await tabs.convert(job))
+    finally:
+        workspace.converting = None
+
+
+async def _cancel(_: Request, __: Tabs, workspace: Workspace) -> Response:
+    workspace.is_cancelled = True
+    return JSONResponse({})
+
+
+async def _leave(request: Request, tabs: Tabs, workspace: Workspace) -> Response:
+    workspace.is_cancelled = True  # nobody is left to take the pictures
     tabs.leave(request.path_params["tab"])
     return JSONResponse({})
 
@@ -170,7 +216,9 @@ async def _download(request: Request, tabs: Tabs, workspace: Workspace) -> Respo
         "content-disposition": f"{disposition}; filename*=UTF-8''{quote(file.name)}",
         "content-security-policy": _REPORT_POLICY,
     }
-    return Response(file.content, media_type=file.media_type, headers=headers)
+    if isinstance(file.content, bytes):
+        return Response(file.content, media_type=file.media_type, headers=headers)
+    return StreamingResponse(file.content, media_type=file.media_type, headers=headers)
 
 
 async def _job(

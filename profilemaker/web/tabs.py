@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from profilemaker.errors import InputError
+from profilemaker.formats.scratch import remove_folder
 from profilemaker.web.workspace import Workspace
 
 # A tab that is left may be reloading, so its files are kept this long.
@@ -27,6 +28,7 @@ class Tabs:
         # One job at a time bounds the memory, and Matplotlib is not safe in threads.
         self._worker = ThreadPoolExecutor(1)
         self._side_worker = ThreadPoolExecutor(1)
+        self._converter = ThreadPoolExecutor(1)
 
     def open(self, earlier: str) -> str:
         """Return the key of a new workspace, or the earlier one if that is still there."""
@@ -56,6 +58,10 @@ class Tabs:
         worker = self._side_worker if is_aside else self._worker
         return await asyncio.wrap_future(worker.submit(job))
 
+    async def convert(self, job: Callable[[], Result]) -> Result:
+        """Do a long job, while the page's other questions are answered."""
+        return await asyncio.wrap_future(self._converter.submit(job))
+
     def warm_up(self) -> None:
         """Load what a matrix profile needs, which takes longer than the profile itself."""
         self._worker.submit(import_module, "profilemaker.icc.matrix_fit")
@@ -64,11 +70,14 @@ class Tabs:
         """Give up all work, so that the folder can be removed."""
         for workspace in self._open.values():
             workspace.is_abandoned = True
-        for worker in (self._worker, self._side_worker):
+        for worker in (self._worker, self._side_worker, self._converter):
             worker.shutdown(cancel_futures=True)
         for workspace in self._open.values():
             workspace.clear()
 
     def _remove(self, key: str) -> None:
         del self._leaving[key]
-        self._worker.submit(self._open.pop(key).clear)
+        workspace = self._open.pop(key)
+        workspace.is_abandoned = True
+        self._worker.submit(workspace.clear)
+        self._converter.submit(remove_folder, workspace.folder)  # once a conversion has given up

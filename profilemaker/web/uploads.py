@@ -6,21 +6,25 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from profilemaker import InputError, load_medium
+from profilemaker import InputError, Profile, load_medium
 from profilemaker.formats.images.reading import open_image
-from profilemaker.formats.signatures import IMAGE_KINDS, file_kind
+from profilemaker.formats.signatures import IMAGE_KINDS, UNREAD_IMAGES, file_kind
 from profilemaker.formats.system import IS_WINDOWS, allowed_name
 from profilemaker.formats.tables.provenance import scanner_values_problem
 from profilemaker.workflows.inputs.target_files import holds_references, read_readings
 
 MAX_UPLOAD_BYTES = 4_000_000_000
-MAX_UPLOADS = 200  # in one tab
+MAX_UPLOADS = 200  # in one tab: so many pictures, and so many other files
+LOOK_FILE = "look"  # beside a picture: what it looks like
+_MOST_FOLDERS = 6
 
-Kind: TypeAlias = Literal["scan", "readings", "reference", "chart", "photograph", "medium"]
+Kind: TypeAlias = Literal[
+    "scan", "readings", "reference", "chart", "photograph", "medium", "glare", "blank", "profile"
+]
 
 _UNPRINTABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 _MOST_NAME_BYTES = 100 if IS_WINDOWS else 240  # there, a whole path has 259 characters
-_OTHER_PICTURES = ("PDF", "Photoshop", "HEIF", "camera raw")
+_PICTURES: dict[str, Kind] = {"photograph": "photograph", "glare": "glare", "blank": "blank"}
 
 
 class TooLargeError(InputError):
@@ -36,13 +40,19 @@ class Upload:
     number: str
     kind: Kind
     path: Path
+    folder: tuple[str, ...] = ()  # those that a picture was in, within what was dropped
 
 
 def safe_name(given: str) -> str:
     """Return a name for a file within one folder, as near to the given one as may be."""
     name = _UNPRINTABLE.sub(" ", re.split(r"[/\\]", given)[-1])
     name = name.encode()[-_MOST_NAME_BYTES:].decode(errors="ignore")
-    return allowed_name(name) if name.strip(". ") else "unnamed"
+    return allowed_name(name) if name.strip(". ").lower() not in ("", LOOK_FILE) else "unnamed"
+
+
+def safe_folder(given: str) -> tuple[str, ...]:
+    """Return the innermost folders of a path from the browser."""
+    return tuple(safe_name(each) for each in re.split(r"[/\\]", given) if each)[-_MOST_FOLDERS:]
 
 
 async def store(chunks: AsyncIterator[bytes], path: Path, declared_size: int) -> None:
@@ -64,15 +74,19 @@ async def store(chunks: AsyncIterator[bytes], path: Path, declared_size: int) ->
 def kind_of(path: Path, purpose: str) -> Kind:
     """Return what a file is, or refuse it.
 
-    Its purpose is `target`, `photograph`, `medium`, or `reference` if a scan is waiting for one.
+    Its purpose is `target`, `photograph`, `glare`, `blank`, `medium`, or `reference` if a scan is
+    waiting for one.
     """
     if purpose == "medium":
         load_medium(path)
         return "medium"
     content = file_kind(path)
-    if purpose == "photograph" or content in (*IMAGE_KINDS, *_OTHER_PICTURES):
+    if purpose in _PICTURES or content in IMAGE_KINDS | UNREAD_IMAGES:
         with open_image(path):
-            return "photograph" if purpose == "photograph" else "scan"
+            return _PICTURES.get(purpose, "scan")
+    if content == "ICC profile" and purpose != "reference":
+        Profile.load(path)
+        return "profile"
     if path.suffix.lower() == ".cht":
         return "chart"
     if holds_references(path):

@@ -5,52 +5,34 @@ import re
 from pathlib import Path
 from typing import Any
 
-from profilemaker import BuildResult, InputError
+from profilemaker import BuildResult
 from profilemaker.assessment.result import verdict_on
 from profilemaker.assessment.verdict import visibility
+from profilemaker.errors import Message
 from profilemaker.media.library import title_of
 from profilemaker.web.controls import CONTROLS
 
-# Advice that only a command line can follow, and the page's own.
-_ADVICE = {
-    r"give --corners or --chart": "place the chart’s corners yourself",
-    r"Give the outer corners of the block of patches, and this": (
-        "Put them on the outer corners of the block of patches, and use this"
-    ),
-    r"^--corners: these": "These",
-    r"its \.cht file with --chart": "its .cht file too",
-    r"name a built-in medium \(see `profilemaker media`\)": "choose one from the list",
-    r"; a lamp goes with --illuminant or --lamp": "",
-    r"; for several targets, use `profilemaker scanner`": "",
-    r"Give --lamp with the target: .*": "If you know it, set --lamp.",
-    r"^leds:.*(?= in nm).*": (
-        f"“{CONTROLS['leds'].label}” takes three numbers in nm, such as 653, 527, 466."
-    ),
-    r"--template \S+ (cannot describe this scanner)\. Try the default": (
-        r"a matrix profile \1. Choose a program that takes tables, such as “Any, or not sure”"
-    ),
-    r"--lamp \S+ has no effect": "--lamp has no effect",
-    r"Check the overlay": "Check the green squares",
-    r"Give a shorter description": "Give the scanner a shorter name",
-    r"\bLeave the option out": "Set it back",
-    r"\bgive(?= --)": "set",
-    r"\bGive(?= --)": "Set",
-}
-_FLAGS = {
-    "--medium": "The film or paper",
+# What the page has in place of each option. Any other is only on the command line.
+_NAMES = {
+    "--medium": "the film or paper",
     "--corners": "the corners",
-    "--chart": "The .cht files",
+    "--glare": "the glare sheet",
+    "--flat": "“Blank” (in step 1)",
+    "--assign": "“Only tag them”",
+    "--to": "“Colour space”",
+    "--restore": "“Restore faded colours”",
+    **{f"--faded-{each}": f"“{each.capitalize()}”" for each in ("black", "white", "grey")},
     **{each.flag: f"“{each.label}” (under More options)" for each in CONTROLS.values()},
 }
-_FLAG = re.compile(r"(?<![^\s(])--[a-z]+(?:-[a-z]+)*(?![\w-]|\.\w)")
 
 
 def page_words(message: object, folder: Path) -> str:
-    """Return a message with the user's file names for paths, and the page's controls for flags."""
-    text = message.with_flags if isinstance(message, InputError) else str(message)
-    for pattern, words in _ADVICE.items():
-        text = re.sub(pattern, words, text)
-    text = _FLAG.sub(lambda flag: _FLAGS.get(flag[0], f"the command line’s {flag[0]}"), text)
+    """Return a message with controls for its options, and the user's file names for its paths."""
+    text = str(message)
+    if isinstance(message, Message):
+        text = message.worded(
+            lambda flag: _NAMES.get(flag, f"the command line’s {flag}"), on_page=True
+        )
     return re.sub(re.escape(f"{folder}{os.sep}") + r"\w+" + re.escape(os.sep), "", text)
 
 
@@ -65,7 +47,10 @@ def mean_error(result: BuildResult) -> float:
 def accuracy(result: BuildResult) -> str:
     """Return a few words on how well a target's own profile fits it."""
     mean = mean_error(result)
-    return f"typically {mean:.1f} ΔE00 off, which is {visibility(mean)}"
+    return (
+        f"typically {mean:.1f} ΔE00 off, which is {visibility(mean)}. ΔE00 measures how different "
+        "two colours look; about 1 can just be seen"
+    )
 
 
 def verdict(result: BuildResult) -> dict[str, Any]:
@@ -96,7 +81,7 @@ def verdict(result: BuildResult) -> dict[str, Any]:
             tiles.append(("None", "Gain over the target’s own profile"))
     if result.glare is None:
         basis += (
-            " In a picture, glare can cost more than this; the command line’s --glare takes it out."
+            " In a picture, glare can cost more than this; a glare sheet (step 1) takes it out."
         )
     is_warned = bool(result.warnings) and judged.word != "doubtful"
     return {

@@ -21,7 +21,7 @@ from profilemaker.formats.output import (
 )
 from profilemaker.formats.system import folded, is_write_protected, remove_file
 from profilemaker.icc import tags
-from profilemaker.icc.container import join_profile, split_profile
+from profilemaker.icc.container import join_profile, split_profile, timeless
 from profilemaker.icc.reader import describe_profile, read_profile
 from profilemaker.options import one_or_more
 from profilemaker.profile import Profile
@@ -153,10 +153,10 @@ def _removal(source: Path | Profile, destination: Path, overwrite: bool) -> Acti
 
 
 def _is_same_profile(source: Path | Profile, installed: Path) -> bool:
-    """Whether two profiles differ at most in the device they are paired with."""
-    unpaired = _paired(source, "")
+    """Whether two profiles differ at most in their time, and the device they are paired with."""
+    unpaired = timeless(_paired(source, ""))
     try:
-        return unpaired == _paired(installed, "")
+        return unpaired == timeless(_paired(installed, ""))
     except InputError:
         return False
 

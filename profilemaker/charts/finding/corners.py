@@ -9,7 +9,7 @@ from profilemaker.charts.geometry import corners_of, homography_between
 from profilemaker.charts.pattern import Pattern, typical_rgb
 from profilemaker.charts.sampling import glance
 from profilemaker.charts.tones import Tones
-from profilemaker.errors import UsageError
+from profilemaker.errors import UsageError, either
 from profilemaker.formats.images.reading import Scan
 
 _GUESSES = 4
@@ -25,7 +25,10 @@ def quadrilateral(corners: Sequence[float]) -> Array:
     points = points[np.argsort(np.arctan2(y, x))]
     sides = np.roll(points, -1, axis=0) - points
     if (np.linalg.det(np.stack([sides, np.roll(sides, -1, axis=0)], axis=1)) < 1).any():
-        raise UsageError("--corners: these four points are not the corners of a chart.")
+        raise UsageError(
+            either("--corners: these", page="These")
+            + " four points are not the corners of a chart."
+        )
     return points
 
 

@@ -19,7 +19,7 @@ from profilemaker.charts.geometry import affine, bounds, corners_of, local_axes,
 from profilemaker.charts.layouts import Layout
 from profilemaker.charts.pattern import FEW_PATCHES, Pattern
 from profilemaker.charts.sampling import are_inside, glance
-from profilemaker.errors import ChartNotFoundError
+from profilemaker.errors import ChartNotFoundError, either
 from profilemaker.formats.images.reading import Scan
 from profilemaker.formats.tables.table import Measurements
 
@@ -181,9 +181,11 @@ def _locate(
         if is_sure and _share_of_image(scan, chart, homography) > _ROOM_FOR_NO_OTHER:
             ruled_out.add(chart)
     advice = (
-        "Check that the reference is this target's, or give --corners or --chart."
+        "Most likely the reference is another target's. If it is this one's, "
+        + either("give --corners or --chart.", page="place the chart’s corners yourself.")
         if corners is None
-        else "Give the outer corners of the block of patches, and this target's own reference."
+        else either("Give", page="Put them on")
+        + " the outer corners of the block of patches, and use this target's own reference."
     )
     titles = " or ".join(dict.fromkeys(chart.layout.title for chart in charts))
     nothing = (

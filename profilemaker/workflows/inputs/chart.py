@@ -8,11 +8,13 @@ from profilemaker.charts.cht import read_cht
 from profilemaker.charts.finding.locate import LEAST_PATCHES
 from profilemaker.charts.layouts import BUILT_IN, THREE_SLIDES, Layout, built_in, layouts_for
 from profilemaker.charts.readings import Readings
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, UsageError, either
 from profilemaker.formats.tables.provenance import aims_problem, scanner_values_problem
 from profilemaker.formats.tables.table import Measurements
 from profilemaker.options import one_or_more
 from profilemaker.workflows.inputs.target_files import ChartInput
+
+_AS_CHART = either(" with --chart", page=" too")
 
 Page: TypeAlias = Sequence[Layout]  # the ways in which one sheet or slide may be laid out
 
@@ -83,7 +85,7 @@ def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[La
     layouts = layouts_for(names, among)
     # A chart that one has printed and measured oneself is a fair target, if it can be laid out.
     if device == "DISPLAY" or (device == "OUTPUT" and not layouts):
-        printed = ", or the printed chart's own .cht files with --chart" * (device == "OUTPUT")
+        printed = f", or the printed chart's own .cht files{_AS_CHART}" * (device == "OUTPUT")
         raise InputError(
             f"{source}: this file {scanner_values_problem(reference)}. "
             f"Give the reference file that came with the target{printed}.",
@@ -94,8 +96,8 @@ def _layouts(reference: Measurements, among: Sequence[Layout] | None) -> list[La
         chart = f"the {among[0].title} chart" if among else "any built-in chart"
         raise InputError(
             f"{source}: its {len(names)} patches ({names[0]} to {names[-1]}) are not those of "
-            f"{chart}. Give this target's own reference, or its .cht file with --chart. For a "
-            "plain grid, give its columns and rows, as in --chart 6x5.",
+            f"{chart}. Give this target's own reference, or its .cht file{_AS_CHART}. For a "
+            "plain grid, give its columns and rows in --chart, such as 6x5.",
             code="wrong-reference",
         )
     return layouts

@@ -8,7 +8,7 @@ import numpy as np
 from profilemaker.aliases import Array, StrPath
 from profilemaker.colorimetry.grid import WAVELENGTHS
 from profilemaker.colorimetry.illuminants import FINE_WAVELENGTHS, illuminant_power
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, UsageError, either
 from profilemaker.formats.tables.curves import read_curves
 from profilemaker.scanner.designs import DESIGN_WAVELENGTHS, DESIGNS, OTHER, Design, three_leds
 from profilemaker.scanner.lamps import MERCURY_LINES, Lamp, measured_lamp
@@ -89,8 +89,11 @@ def _peaks(text: str) -> list[float]:
         low <= peak < high + 1 for peak, (low, high) in zip(peaks, _LED_RANGES, strict=True)
     ):
         raise UsageError(
-            f"{_LEDS}{text}: give the peaks of a red, a green and a blue LED in nm, as in "
-            "leds:653,527,466, or just leds."
+            either(
+                f"{_LEDS}{text}: give the peaks of a red, a green and a blue LED in nm, as in "
+                "leds:653,527,466, or just leds.",
+                page="--leds takes the red, green and blue peaks in nm, such as 653, 527, 466.",
+            )
         )
     return peaks
 

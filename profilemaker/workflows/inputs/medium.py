@@ -6,7 +6,7 @@ from pathlib import Path
 
 from profilemaker.aliases import Array, StrPath
 from profilemaker.charts.readings import MOST_PATCHES, spread_out
-from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.errors import InputError, Notice, UsageError, either
 from profilemaker.formats.saved import is_json
 from profilemaker.formats.tables.table import Measurements
 from profilemaker.media.densities.recovery import UNUSABLE, recover
@@ -68,7 +68,8 @@ def medium_from_samples(
     if table.are_lights:
         raise InputError(
             f"{path}: these are the spectra of lamps or a display, not of a medium. Give "
-            "reflectances or transmittances; a lamp goes with --illuminant or --lamp.",
+            "reflectances or transmittances"
+            + either("; a lamp goes with --illuminant or --lamp.", page="."),
             code="unusable-medium",
         )
     if (spectra := table.spectra) is None:
@@ -105,8 +106,8 @@ def medium_from_samples(
 
 
 def _from_densities(path: StrPath, table: Measurements, dyes: int | None) -> tuple[Medium, Array]:
-    remedy = (
-        "Measure with a spectrophotometer, or name a built-in medium (see `profilemaker media`)."
+    remedy = "Measure with a spectrophotometer, or " + either(
+        "name a built-in medium (see `profilemaker media`).", page="choose one from the list."
     )
     if table.xyz is None or table.densities is None:
         raise InputError(

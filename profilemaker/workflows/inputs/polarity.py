@@ -4,9 +4,11 @@ from collections.abc import Sequence
 
 from profilemaker.charts.colour_fit import is_negative
 from profilemaker.charts.target import Target
-from profilemaker.errors import InputError, UsageError
+from profilemaker.errors import InputError, UsageError, either
 from profilemaker.options import TargetOptions
 from profilemaker.workflows.inputs.request import Request
+
+_UNSET = either("Leave the option out.", page="Set it back.")
 
 
 def are_negatives(targets: Sequence[Target]) -> bool:
@@ -39,7 +41,7 @@ def check_positive_request(source: str, request: Request) -> None:
 def refuse_options(source: str, because: str, given: dict[str, bool]) -> None:
     """Refuse the first of some flags that was given."""
     for flag in filter(given.get, given):
-        raise UsageError(f"{flag} does not apply: {source} {because}. Leave the option out.")
+        raise UsageError(f"{flag} does not apply: {source} {because}. {_UNSET}")
 
 
 def not_for_negatives(name: str, what: str) -> InputError:

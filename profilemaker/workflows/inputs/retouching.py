@@ -12,7 +12,7 @@ from profilemaker.aliases import Array, SampleInput, StrPath
 from profilemaker.colorimetry.viewing import STANDARD_VIEWING
 from profilemaker.colour_models.known_dyes import KnownDyes, dyes_from_text
 from profilemaker.colour_models.negative.greys import FilmGreys, greys_from_text
-from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.errors import InputError, Notice, UsageError, either
 from profilemaker.icc.editing import relative_xyz
 from profilemaker.icc.reader import describe_profile
 from profilemaker.media.fading.layers import DyeLayers
@@ -82,7 +82,7 @@ def _stops(given: float | str) -> float:
     try:
         return scene_stops(given)
     except UsageError as error:
-        raise UsageError(f"{error.with_flags} Or give {AUTO}.") from None
+        raise UsageError(f"{error.template} Or give {AUTO}.") from None
 
 
 def _dyes(
@@ -101,9 +101,12 @@ def _dyes(
     if find_builtin(metadata.get(labels.MEDIUM, "")):
         return KnownDyes(builtin_medium(metadata[labels.MEDIUM])), ()
     raise UsageError(
-        f"{name} does not say which film or paper it is for, and restoring needs its dyes. Give "
-        "--medium, such as ektachrome for most slides or endura for most prints; "
-        "`profilemaker media` lists them all."
+        f"{name} does not say which film or paper it is for, and restoring needs its dyes. "
+        + either(
+            "Give --medium, such as ektachrome for most slides or endura for most prints; "
+            "`profilemaker media` lists them all.",
+            page="Make a profile here from your target.",
+        )
     )
 
 
