@@ -96,16 +96,12 @@ class Album:
     ) -> tuple[Treatment, dict[str, Retouch]]:
         by_number, samples = {each.number: each for each in known}, {}
         for name, number, across, down in edit.spots:
-            if number in by_number:
-                header = self._look(by_number[number]).header
-                size = (header.width, header.height)[
-                    :: -1 if header.metadata.orientation > 4 else 1
-                ]
-                x, y = (
-                    min(int(at * side), side - 1)
-                    for at, side in zip((across, down), size, strict=True)
-                )
-                samples[name] = f"{by_number[number].path}@{x},{y}"
+            header = self._look(by_number[number]).header
+            size = [header.width, header.height][:: -1 if header.metadata.orientation > 4 else 1]
+            x, y = (
+                min(int(at * side), side - 1) for at, side in zip((across, down), size, strict=True)
+            )
+            samples[name] = f"{by_number[number].path}@{x},{y}"
         shared = with_retoucher(
             self.plain,
             samples=samples,

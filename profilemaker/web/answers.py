@@ -180,7 +180,8 @@ def _restoring(workspace: Workspace, choices: Choices, asked: Mapping[str, Any])
 
 def edits_of(workspace: Workspace, asked: Mapping[str, Any]) -> dict[Upload, Edit]:
     """Return every photograph's edit."""
-    return {each: parse_edit(asked, each.number) for each in workspace.of_kind("photograph")}
+    pictures = {each.number: each for each in workspace.of_kind("photograph")}
+    return {each: parse_edit(asked, number, pictures) for number, each in pictures.items()}
 
 
 def conversion_answer(workspace: Workspace, outcomes: Iterable[Outcome]) -> Json:

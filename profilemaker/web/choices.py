@@ -127,7 +127,7 @@ def parse_choices(given: Mapping[str, Any], own_media: Collection[str]) -> Choic
     return Choices(**values, name=name[:MOST_NAME_LETTERS], corners=corners, rebuild=rebuild)
 
 
-def parse_edit(given: Mapping[str, Any], number: str) -> Edit:
+def parse_edit(given: Mapping[str, Any], number: str, pictures: Collection[str]) -> Edit:
     """Return a picture's edit in a request: that for all, less what it has of its own."""
     try:
         edits = given.get("edits", {})
@@ -135,7 +135,7 @@ def parse_edit(given: Mapping[str, Any], number: str) -> Edit:
         spots = tuple(
             (name, str(spot[0]), _share(spot[1]), _share(spot[2]))
             for name in _SPOTS
-            if (spot := edit.get(name))
+            if (spot := edit.get(name)) and spot[0] in pictures
         )
         lighter = edit.get("lighter") or None
         stops = lighter if lighter in (None, "auto") else scene_stops(-float(lighter))

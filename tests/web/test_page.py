@@ -2,73 +2,17 @@
 
 import json
 import re
-import sys
 import zipfile
-from base64 import b64encode
 
 import numpy as np
-import pytest
 from PIL import Image
 
 from profilemaker import list_media, read
 from profilemaker.charts.geometry import homography_between
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.reader import describe_profile
-from tests.support import SAMPLES, data, module, run, tool
-
-SLIDE = [SAMPLES / "slide.png", SAMPLES / "slide.txt"]
-PATIENCE_MS = 120_000
-
-
-@pytest.fixture(scope="module")
-def expect():
-    expect = module("playwright.sync_api").expect
-    expect.set_options(timeout=PATIENCE_MS)
-    return expect
-
-
-@pytest.fixture(scope="module")
-def chromium(expect):
-    if sys.platform == "win32":
-        pytest.skip("would install into the profile folder that all users share")
-    tool("chromium")
-    with module("scripts.draw_serve").browser() as browser:
-        yield browser
-
-
-@pytest.fixture
-def page(chromium, server):
-    context, errors, requests = chromium.new_context(), [], []
-    context.set_default_timeout(PATIENCE_MS)
-    context.on("console", lambda message: errors.append(message.text))
-    context.on("weberror", lambda failure: errors.append(str(failure.error)))
-    context.on("request", lambda request: requests.append(request.url))
-    page = context.new_page()
-    page.goto(server.address)
-    yield page
-    context.close()
-    assert errors == []
-    assert [url for url in requests if not url.startswith((server.address, "data:"))] == []
-
-
-def drop(page, place, *paths):
-    files = [(path.name, b64encode(path.read_bytes()).decode()) for path in paths]
-    transfer = page.evaluate_handle(
-        """files => {
-            const transfer = new DataTransfer();
-            const bytes = text => Uint8Array.from(atob(text), letter => letter.charCodeAt());
-            for (const [name, text] of files) transfer.items.add(new File([bytes(text)], name));
-            return transfer;
-        }""",
-        files,
-    )
-    page.dispatch_event(place, "drop", {"dataTransfer": transfer})
-
-
-def downloaded(page, words):
-    with page.expect_download() as download:
-        page.get_by_text(words, exact=True).click()
-    return download.value
+from tests.support import SAMPLES, data, run
+from tests.web.browsing import SLIDE, downloaded, drop
 
 
 def test_a_real_scan_recovers_from_a_wrong_reference_and_gets_the_commands_colours(
@@ -147,14 +91,14 @@ def test_choices_shape_the_profile_the_comparison_and_the_set(page, expect, serv
     )
     expect(page.locator(".card", has_text="Agfachrome")).to_contain_text(re.compile(r"≈ \d\.\d"))
 
-    drop(page, "#try", SAMPLES / "print.tif")
+    drop(page, "#pictures", SAMPLES / "print.tif")
     left, right = page.locator("#left-picture"), page.locator("#right-picture")
     expect(right).to_have_attribute("alt", "print.tif: Your profile: Kodachrome")
     before = left.get_attribute("src")
     page.get_by_label("On the left").select_option(label="Profile for Ektachrome")
     expect(left).to_have_attribute("alt", "print.tif: Profile for Ektachrome")
     assert len({before, left.get_attribute("src"), right.get_attribute("src")}) == 3
-    page.get_by_role("slider").press("Home")
+    page.get_by_label("Divider").press("Home")
     expect(left).to_have_css("clip-path", re.compile("100%"))
 
     with zipfile.ZipFile(downloaded(page, "Download the whole set").path()) as archive:
@@ -221,7 +165,7 @@ def test_on_a_phone_a_problem_is_shown_where_the_user_is_looking(page, expect, t
     drop(page, "h1", *SLIDE)
     page.click("#more summary")
     page.get_by_label("Scanner’s lamp").select_option("leds")
-    for option, wrong in (("exposure", "0,5"), ("leds", "5")):
+    for option, wrong in (("exposure", "half"), ("leds", "5")):
         field, fault = page.locator(f"#{option}"), page.locator(f"#{option}-fault")
         field.fill(wrong)
         field.press("Enter")

@@ -1,14 +1,15 @@
 // One picture in two versions, with a divider to slide between them.
 
 import { byId, element, showProblem } from "./dom.js";
-import { filesOf } from "./files.js";
+import { filesOf, pathOf } from "./files.js";
 import { media } from "./media.js";
 import { ask } from "./server.js";
+import { remarks, selected } from "./sheet.js";
 
 const [AS_SCANNED, CHOSEN] = ["(as scanned)", "(chosen)"];
 const SIDES = { left: AS_SCANNED, right: CHOSEN };
 
-const shown = {}; // what each side's picture was asked with
+const shown = {}; // each side's answer, with the key that it was asked under
 
 export function startComparison(onChange) {
   for (const side in SIDES) byId(`${side}-side`).onchange = onChange;
@@ -18,33 +19,35 @@ export function startComparison(onChange) {
   };
 }
 
-/** Shows the user's photograph, or until there is one the target. `study` names the target. */
-export async function showComparison(choices, study, isOutdated) {
-  const file = filesOf("photograph")[0] ?? filesOf("scan")[0];
+/** Shows the selected picture, or until there is one the target. See `fillSheet` for `requestFor`. */
+export async function showComparison(requestFor, chosen, isOutdated) {
+  const file = selected() ?? filesOf("scan")[0];
   const loaded = {};
-  let problem;
   for (const side in file ? SIDES : {}) {
-    const menu = fillMenu(side, choices.medium);
-    const medium = menu.value === CHOSEN ? choices.medium : menu.value;
-    const request = {
-      ...(medium === AS_SCANNED ? { look: "as_scanned" } : { ...choices, medium }),
-      file: file.id,
-    };
-    const key = JSON.stringify([request, study]);
-    if (key === shown[side]) continue;
+    const menu = fillMenu(side, chosen);
+    const changes = { [AS_SCANNED]: { look: "as_scanned" }, [CHOSEN]: {} };
+    const { key, values } = requestFor(file, changes[menu.value] ?? { medium: menu.value });
     if (isOutdated()) return;
-    const answer = await ask("picture", request, "Converting the picture");
-    problem ??= answer.problem;
-    if (!answer.problem)
-      loaded[side] = { ...answer, key, alt: `${file.name}: ${menu.selectedOptions[0].text}` };
+    const answer =
+      key === shown[side]?.key
+        ? shown[side]
+        : await ask("picture", values, "Converting the picture");
+    loaded[side] = { ...answer, key, alt: `${pathOf(file)}: ${menu.selectedOptions[0].text}` };
   }
-  for (const [side, { picture, size, key, alt }] of Object.entries(loaded)) {
+  const answers = Object.values(Object.assign(shown, loaded));
+  // If a click has spoilt one side, the other is needed to click again.
+  const whole = file && answers.find(({ picture }) => picture);
+  byId("comparison").hidden = !whole;
+  const problem = file && answers.find((each) => each.problem)?.problem;
+  showProblem("picture-problem", "This picture cannot be converted like this", problem);
+  byId("download-restoring").hidden = !shown.right?.is_restored;
+  if (!whole) return;
+  for (const side in SIDES) {
+    const { picture, alt } = shown[side].picture ? shown[side] : whole;
     Object.assign(byId(`${side}-picture`), { src: picture, alt });
-    byId("wipe").style.setProperty("--aspect", size[0] / size[1]);
-    shown[side] = key;
   }
-  showProblem("picture-problem", "This picture cannot be shown", problem);
-  byId("comparison").hidden = !file || Boolean(problem);
+  byId("wipe").style.setProperty("--aspect", whole.size[0] / whole.size[1]);
+  byId("picture-remarks").replaceChildren(...remarks({ ...shown.right, problem: null }));
 }
 
 function fillMenu(side, chosen) {

@@ -1,6 +1,6 @@
 // Four rings to put on a chart's corners. Their places are shares of the picture's sides.
 
-import { byId, showProblem } from "./dom.js";
+import { ARROWS, byId, showProblem } from "./dom.js";
 import { ask } from "./server.js";
 
 const START = [
@@ -9,7 +9,6 @@ const START = [
   [0.85, 0.85],
   [0.15, 0.85],
 ];
-const ARROWS = { ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1] };
 const [SMALL_STEP, LARGE_STEP] = [0.002, 0.02];
 
 const frame = byId("corners-frame");

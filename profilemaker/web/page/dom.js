@@ -1,5 +1,12 @@
 // Making elements. Text is only ever set as text, so a file's name cannot become markup.
 
+export const ARROWS = {
+  ArrowLeft: [-1, 0],
+  ArrowRight: [1, 0],
+  ArrowUp: [0, -1],
+  ArrowDown: [0, 1],
+};
+
 export const byId = (id) => document.getElementById(id);
 
 export function element(tag, properties, ...children) {
@@ -26,7 +33,21 @@ export function announce(text) {
   byId("news").textContent = text;
 }
 
-export function removeButton(name, onclick) {
+/** Returns an object whose properties outlast a reload. They must be replaced, not altered. */
+export function remembered(name, first) {
+  const read = () => ({ ...first, ...JSON.parse(sessionStorage.getItem(name)) });
+  return new Proxy(first, {
+    get: (_, key) => read()[key],
+    set(_, key, value) {
+      sessionStorage.setItem(name, JSON.stringify({ ...read(), [key]: value }));
+      return true;
+    },
+  });
+}
+
+export function removeButton(name, onRemove) {
+  // A double click's second half lands on the next row, which has moved up.
+  const onclick = ({ detail }) => detail > 1 || onRemove();
   const button = element("button", { type: "button", className: "remove", onclick }, "×");
   button.setAttribute("aria-label", `Remove ${name}`);
   return button;

@@ -1,32 +1,32 @@
-// The files of this tab: dropping, choosing, listing and removing them.
+// The files of this tab: adding, listing and removing them.
 
 import { byId, element, removeButton, showProblem } from "./dom.js";
+import { watchForFiles } from "./drops.js";
 import { askQuietly, upload } from "./server.js";
 
 const MOST_BYTES = Number(document.body.dataset.mostBytes);
-const LISTS = {
-  scan: ["scan", "readings"],
+const MOST_PICTURES = Number(document.body.dataset.mostPictures);
+const MOST_PROBLEMS = 12;
+// The kinds that each slot holds.
+const SLOTS = {
+  scan: ["scan", "readings", "profile"],
   reference: ["reference", "chart"],
-  photograph: ["photograph"],
+  glare: ["glare"],
+  blank: ["blank"],
 };
+const COLLECTED = ["photograph", "medium"]; // one of these never takes another's place
+const SYSTEM_FILE = /(^|\/)(\.|thumbs\.db$|desktop\.ini$)/i;
 
 let files = [];
 let changed;
+let besideScan = () => [];
 let start;
 let queue = new Promise((resolve) => (start = resolve)); // files may come before the tab is open
 
-for (const input of document.querySelectorAll("input[type=file]")) {
-  const take = () => {
-    const chosen = [...input.files];
-    input.value = "";
-    inTurn(() => add(chosen, input.dataset.purpose, input));
-  };
-  input.addEventListener("change", take);
-  if (input.files.length) take(); // chosen before this script had loaded
-}
-watchDrops();
+watchForFiles((chosen, ...place) => inTurn(async () => add(await chosen, ...place)));
 
 export const filesOf = (...kinds) => files.filter((file) => kinds.includes(file.kind));
+export const pathOf = ({ folder, name }) => (folder ? `${folder}/${name}` : name);
 
 /** `onChange` is given the files that have just been added. */
 export function startFiles(held, onChange) {
@@ -35,104 +35,120 @@ export function startFiles(held, onChange) {
   start();
 }
 
-export function remove(file) {
+/** `parts` returns the elements to show beside a scan's name. */
+export function annotateScans(parts) {
+  besideScan = parts;
+  list();
+}
+
+export function remove(...unwanted) {
   inTurn(async () => {
-    await forget(file);
+    await forget(unwanted);
     return [];
   });
 }
 
-/** `work` returns the files that it added. */
-function inTurn(work) {
-  queue = queue.then(async () => {
-    const added = await work();
-    list();
-    changed(added);
-  });
+export async function forget(unwanted) {
+  files = files.filter((each) => !unwanted.includes(each));
+  if (unwanted.length) await askQuietly("remove", { files: unwanted.map(({ id }) => id) });
+  list();
 }
 
-/** New files take the place of earlier ones of their kind, unless they are to join them. */
+/** `work` returns the files that it added. */
+function inTurn(work) {
+  queue = queue.then(async () => changed(await work()));
+}
+
+/** New files take the place of earlier ones in their slot, unless they are to join them. */
 async function add(chosen, purpose, control) {
-  const isJoining = control.id === "more-input";
+  const isCollected = COLLECTED.includes(purpose);
+  const isJoining = isCollected || byId("more-input").parentElement.contains(control);
   // A .ti3 that is given as a scan's reference must not take the scan's place.
   const isReference = byId("reference-slot").contains(control) && filesOf("scan").length;
-  const role = isReference ? "reference" : purpose;
-  const [earlier, added, problems] = [[...files], [], []];
-  for (const file of chosen) {
-    const tooLarge = `${file.name}: larger than the limit of ${size(MOST_BYTES)}. Crop the scan, or lower its resolution.`;
-    const answer = file.size > MOST_BYTES ? { problem: tooLarge } : await upload(file, role);
+  const kept = isCollected ? filesOf(purpose) : isJoining ? filesOf(...SLOTS.scan) : [];
+  const [added, problems] = [[], []];
+  const wanted = chosen.filter(
+    ({ file, folder }) => !folder || !SYSTEM_FILE.test(`${folder}/${file.name}`),
+  );
+  for (const [done, { file, folder, unread }] of wanted.entries()) {
+    if (unread) {
+      problems.push(`${unread}: could not be opened. Check its permissions.`);
+      continue;
+    }
+    const origin = [folder, file.name, file.size, file.lastModified].join("/");
+    if (isCollected && kept.some((each) => each.origin === origin)) continue;
+    const others = [...kept, ...added];
+    const name = unusedName(file.name, purpose === "photograph" ? folder : "", others);
+    const role = isReference ? "reference" : purpose;
+    const place = { name, purpose: role, folder: purpose === "photograph" ? folder : "" };
+    const problem = pastLimit(file, purpose, others);
+    const answer = problem ? { problem } : await upload(file, place, [done, wanted.length]);
     if (answer.problem) problems.push(answer.problem);
-    else added.push(answer);
+    else added.push({ ...answer, origin });
   }
-  const place = ({ kind }) => (kind === "readings" ? "scan" : kind);
+  const slot = ({ kind }) => (SLOTS.scan.includes(kind) ? "scan" : kind);
   const replaces = (file, old) =>
-    place(file) === place(old) &&
-    (file.kind === "medium" ? file.name === old.name : !(isJoining && file.kind === old.kind));
-  for (const old of earlier) if (added.some((file) => replaces(file, old))) await forget(old);
+    slot(file) === slot(old) && !(isJoining && file.kind === old.kind);
+  const replaced = files.filter((old) => added.some((file) => replaces(file, old)));
   files.push(...added);
-  const title = problems.length > 1 ? "These files were left out" : "This file was left out";
-  showProblem(`${purpose}-refused`, title, ...problems);
-  if (problems.length) byId(`${purpose}-refused`).scrollIntoView({ block: "nearest" });
+  await forget(replaced);
+  showRefused(byId(`${purpose}-refused`) ? purpose : "target", problems);
   return added;
 }
 
-async function forget(file) {
-  files = files.filter((each) => each !== file);
-  await askQuietly("remove", { file: file.id });
+/** Two files of one name could not be told apart, in a list or in a message. */
+function unusedName(given, folder, others) {
+  const isTaken = (name) => others.some((each) => pathOf(each) === pathOf({ folder, name }));
+  let name = given;
+  for (let count = 2; isTaken(name); count++) name = given.replace(/(\.[^.]*)?$/, ` (${count})$1`);
+  return name;
+}
+
+function pastLimit(file, purpose, others) {
+  if (file.size > MOST_BYTES)
+    return `${file.name}: larger than the limit of ${size(MOST_BYTES)}. Crop the scan, or lower its resolution.`;
+  if (purpose === "photograph" && others.length >= MOST_PICTURES)
+    return `${file.name}: the page holds at most ${MOST_PICTURES} pictures. Convert these and remove them, then add the rest.`;
+}
+
+function showRefused(place, problems) {
+  const title =
+    problems.length > 1 ? `These ${problems.length} files were left out` : "This file was left out";
+  showProblem(`${place}-refused`, title, ...problems);
+  byId(`${place}-refused`).classList.toggle("long", problems.length > MOST_PROBLEMS);
+  if (problems.length) byId(`${place}-refused`).scrollIntoView({ block: "nearest" });
 }
 
 function list() {
-  for (const [name, kinds] of Object.entries(LISTS)) {
-    const row = (file) => {
-      const button = removeButton(file.name, () => {
-        byId(`${name}-input`).focus();
-        remove(file);
-      });
-      return element(
+  for (const [name, kinds] of Object.entries(SLOTS)) {
+    const row = (file) =>
+      element(
         "li",
         {},
         element("b", {}, file.name),
         element("small", {}, size(file.size)),
-        button,
+        ...(name === "scan" ? besideScan(file) : []),
+        removeButton(file.name, () => {
+          byId(`${name}-input`).focus();
+          remove(file);
+        }),
       );
-    };
     byId(`${name}-files`).replaceChildren(...filesOf(...kinds).map(row));
     const isFilled = filesOf(...kinds).length > 0;
-    byId(`${name}-slot`)?.classList.toggle("filled", isFilled);
+    byId(`${name}-slot`).classList.toggle("filled", isFilled);
     const words = byId(`${name}-input`).nextElementSibling;
     words.dataset.first ??= words.textContent;
-    words.textContent = isFilled
-      ? `Replace the ${name === "photograph" ? "picture" : name}`
-      : words.dataset.first;
+    const what =
+      name === "glare" ? "sheet" : filesOf(...kinds)[0]?.kind === "profile" ? "profile" : name;
+    words.textContent = isFilled ? `Replace the ${what}` : words.dataset.first;
   }
+  const isProfile = filesOf("profile").length > 0;
+  byId("scan-title").textContent = isProfile ? "Your profile" : "The scan";
+  byId("reference-slot").hidden = byId("more-input").parentElement.hidden = isProfile;
+  byId("have-profile").hidden = filesOf(...SLOTS.scan, ...SLOTS.reference).length > 0;
 }
 
 function size(bytes) {
   const [unit, scale] = bytes >= 1e9 ? ["GB", 1e9] : bytes >= 1e6 ? ["MB", 1e6] : ["kB", 1e3];
   return `${Number((bytes / scale).toPrecision(bytes / scale < 10 ? 2 : 3))} ${unit}`;
-}
-
-function watchDrops() {
-  // Until there is a profile, the whole page takes the target's files.
-  const zoneOf = ({ target }) =>
-    byId("choose").classList.contains("waiting") ? byId("target") : target.closest?.("[data-drop]");
-  const light = (zone) => {
-    for (const each of document.querySelectorAll("[data-drop]"))
-      each.classList.toggle("dropping", each === zone);
-  };
-  addEventListener("dragover", (event) => {
-    if (!event.dataTransfer.types.includes("Files")) return;
-    event.preventDefault(); // or a near miss would open the file in place of the page
-    event.dataTransfer.dropEffect = zoneOf(event) ? "copy" : "none";
-    light(zoneOf(event));
-  });
-  addEventListener("dragleave", (event) => event.relatedTarget || light(null));
-  addEventListener("drop", (event) => {
-    const [zone, dropped] = [zoneOf(event), [...event.dataTransfer.files]];
-    light(null);
-    if (!dropped.length) return;
-    event.preventDefault();
-    const wanted = zone?.dataset.drop === "photograph" ? dropped.slice(0, 1) : dropped;
-    if (zone) inTurn(() => add(wanted, zone.dataset.drop, event.target));
-  });
 }

@@ -22,7 +22,12 @@ export function showMedia(target, wanted) {
   const near = [
     { id: "", title: target.own, also: "Same as the target" },
     ...target.media.filter((medium) => !isFar(medium)),
-    ...filesOf("medium").map((file) => ({ id: file.id, title: file.name, also: "Your own", file })),
+    ...(target.media.length ? filesOf("medium") : []).map((file) => ({
+      id: file.id,
+      title: file.name,
+      also: "Your own",
+      file,
+    })),
   ];
   const far = target.media.filter(isFar);
   [listed, figuredFor] = [[...near, ...far], null];

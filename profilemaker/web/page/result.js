@@ -20,6 +20,7 @@ export function startResult(choices) {
     byId("install").focus();
     install({ ...choices(), replace: true });
   };
+  byId("glare-sheet").href = downloadAddress("glare-sheet.pdf", {});
   byId("download").onclick = () => showOutcome("");
   byId("download-set").onclick = () => downloadSet(choices());
   byId("copy").onclick = async () => {
@@ -51,6 +52,7 @@ export function showResult(answer) {
   const tile = ([value, label]) =>
     element("div", {}, element("dt", {}, label), element("dd", {}, value));
   byId("tiles").replaceChildren(...verdict.tiles.map(tile));
+  byId("install").hidden = answer.is_dcp;
   byId("see-warnings").hidden = byId("target-warnings").hidden;
   byId("copy").textContent = "Copy";
   showWarnings("profile-warnings", answer.warnings);

@@ -3,7 +3,6 @@
 import { byId } from "./dom.js";
 
 const PROGRESS_MS = 350; // a shorter wait is not worth a progress bar
-const RELOAD_MS = 500; // the page before a reload may take this long to give up its lock
 const STOPPED = { problem: "profilemaker is no longer running." };
 
 let tab = "";
@@ -11,64 +10,67 @@ let waits = 0;
 
 /** Opens this tab's workspace, and returns the files that it held before a reload. */
 export async function openTab() {
-  // A duplicated tab inherits the key, but not the lock on it, and so starts afresh.
+  // A duplicated tab inherits the key, but is not to share the files. The page before a reload
+  // leaves word; one that crashed leaves its lock free.
   const earlier = sessionStorage.getItem("tab");
-  const isOurs = earlier && (await lock(earlier));
+  const isOurs = earlier && (sessionStorage.getItem("left") || (await isFree(earlier)));
   const answer = await post(`tabs?earlier=${isOurs ? earlier : ""}`);
   if (answer.problem) return [];
-  if (answer.tab !== earlier) {
-    sessionStorage.clear();
-    sessionStorage.setItem("tab", answer.tab);
-    await lock(answer.tab);
-  }
+  if (answer.tab !== earlier) sessionStorage.clear();
+  sessionStorage.setItem("tab", answer.tab);
+  sessionStorage.removeItem("left");
+  navigator.locks.request(answer.tab, () => new Promise(() => {}));
   tab = `tabs/${answer.tab}`;
-  addEventListener("pagehide", () => navigator.sendBeacon(`${tab}/leave`));
+  addEventListener("pagehide", () => {
+    sessionStorage.setItem("left", "yes");
+    navigator.sendBeacon(`${tab}/leave`);
+  });
   addEventListener("pageshow", (event) => event.persisted && location.reload());
   return answer.files;
 }
 
-function lock(name) {
-  return new Promise((resolve) => {
-    const holdForEver = () => new Promise(() => resolve(true));
-    navigator.locks
-      .request(name, { signal: AbortSignal.timeout(RELOAD_MS) }, holdForEver)
-      .catch(() => resolve(false));
-  });
-}
+const isFree = (name) => navigator.locks.request(name, { ifAvailable: true }, Boolean);
 
 export const askQuietly = (question, choices) => post(`${tab}/${question}`, choices);
 
 /** Asks, and shows progress if the answer is slow. `doing` stands in until a step is named. */
 export async function ask(question, choices, doing) {
-  let isWaiting = true;
-  const poll = async () => {
-    if (!isWaiting) return;
-    const { step, done } = await fetched(`${tab}/progress`);
-    if (!isWaiting) return;
-    showProgress(step && done < 1 ? step : doing, done < 1 && done);
-    setTimeout(poll, PROGRESS_MS);
-  };
-  setTimeout(poll, PROGRESS_MS);
+  const stop = watchProgress(({ step, done }) =>
+    showProgress(step && done < 1 ? step : doing, done < 1 && done),
+  );
   const answer = await waiting(askQuietly(question, choices));
-  isWaiting = false;
+  stop();
   return answer;
 }
 
-/** Sends a file. Unlike `fetch`, this way tells how far it has come. */
-export function upload(file, purpose) {
+/** Keeps giving `show` the server's progress, until the function that it returns is called. */
+export function watchProgress(show) {
+  let isWatching = true;
+  const poll = async () => {
+    const progress = isWatching && (await fetched(`${tab}/progress`));
+    if (!isWatching) return;
+    show(progress);
+    setTimeout(poll, PROGRESS_MS);
+  };
+  setTimeout(poll, PROGRESS_MS);
+  return () => (isWatching = false);
+}
+
+/** Sends one of `count` files. Unlike `fetch`, this way tells how far it has come. */
+export function upload(file, place, [done, count]) {
   const sent = new Promise((resolve) => {
     const [request, start] = [new XMLHttpRequest(), performance.now()];
-    request.open("PUT", `${tab}/files?${new URLSearchParams({ name: file.name, purpose })}`);
+    request.open("PUT", `${tab}/files?${new URLSearchParams(place)}`);
     request.responseType = "json";
     request.upload.onprogress = ({ loaded, total }) => {
-      if (performance.now() - start > PROGRESS_MS)
-        showProgress(`Loading ${file.name}`, loaded / total);
+      if (count > 2 || performance.now() - start > PROGRESS_MS)
+        showProgress(`Loading ${file.name}`, (done + loaded / total) / count);
     };
     request.onload = () => resolve(request.response ?? stopped());
     request.onerror = async () => {
       await fetched(`${tab}/progress`); // which finds out whether the server is still there
       resolve({
-        problem: `${file.name}: could not be copied. If it is a folder, add the files in it.`,
+        problem: `${file.name}: could not be copied. Check that it is still there.`,
       });
     };
     request.send(file);
