@@ -10,7 +10,8 @@ import subprocess
 import sys
 import tempfile
 import time
-from contextlib import contextmanager
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from http.client import HTTPConnection
 from pathlib import Path
@@ -25,6 +26,7 @@ from benchmarks.scan_changes import enlarged
 
 ROOT = Path(__file__).resolve().parent.parent
 ROUNDS, BUILDS, LARGE_BYTES = 5, 20, 500e6
+PICTURES, BATCH_BYTES = 200, 2e9
 CHANGES = [
     ("medium", "ilfochrome"),
     ("medium", "agfa-paper"),
@@ -44,7 +46,7 @@ class Server:
     def request(self, method, path, body=None, headers=None):
         """Return the response, with its `content`. A path without a first slash gets the token."""
         address = urlsplit(self.address)
-        connection = HTTPConnection(address.netloc, timeout=120, blocksize=1 << 20)
+        connection = HTTPConnection(address.netloc, timeout=600, blocksize=1 << 20)
         try:
             whole = path if path.startswith("/") else address.path + path
             connection.request(method, whole, body, headers or {})
@@ -161,9 +163,40 @@ def _large_scan(server, target):
     print(f"its preview is {len(preview) / 1e6:.2f} MB")
 
 
+def _conversion(server, target):
+    """Pictures are restored, converted and downloaded, while the page asks for previews."""
+    tab = Tab(server)
+    scan, _ = (tab.add(path) for path in target)
+    original = tifffile.imread(target[0]).astype(np.uint16) * 257
+    width = round((BATCH_BYTES / PICTURES / 6 * original.shape[1] / original.shape[0]) ** 0.5)
+    tifffile.imwrite(picture := server.folder / "picture.tif", enlarged(original, width))
+    files = [tab.add(picture, f"{number}.tif", "photograph") for number in range(PICTURES)]
+    _seconds(tab, "picture", file=scan["id"])
+    idle = median(_seconds(tab, "picture", file=scan["id"]) for _ in range(ROUNDS))
+    sizes, waits = [], []
+    with ThreadPoolExecutor(1) as pool:
+        converting = pool.submit(tab.ask, "convert", edits={"all": {"restore": True}})
+        while not wait([converting], timeout=1).done:
+            waits.append(_seconds(tab, "picture", file=scan["id"]))
+            sizes.append(server.megabytes())
+    outcomes = converting.result()["pictures"].values()
+    assert len(outcomes) == PICTURES and not any("problem" in each for each in outcomes)
+    print(f"{PICTURES} pictures, {sum(each['size'] for each in files) / 1e9:.1f} GB;", end=" ")
+    print("most MB in each tenth:", *(f"{max(part):.0f}" for part in np.array_split(sizes, 10)))
+    print(f"a preview takes {median(waits) / idle:.1f} times as long,", end=" ")
+    print(f"and at most {max(waits) / idle:.1f} times ({max(waits):.1f} s)")
+    sent, most = 0, 0.0
+    with closing(HTTPConnection(urlsplit(server.address).netloc)) as connection:
+        connection.request("GET", f"{urlsplit(server.address).path}{tab.path}/pictures.zip")
+        response = connection.getresponse()
+        while block := response.read(1 << 24):
+            sent, most = sent + len(block), max(most, server.megabytes())
+    print(f"at most {most:.0f} MB while its {sent / 1e9:.1f} GB zip is sent")
+
+
 def main(data):
     folder = data.resolve() / "scans" / "q60r1-hp-j3600"
-    for part in (_changes, _many_builds, _large_scan):
+    for part in (_changes, _many_builds, _large_scan, _conversion):
         with tempfile.TemporaryDirectory() as scratch, served(Path(scratch)) as server:
             part(server, (folder / "scan.tif", folder / "R1200102.Q60"))
 

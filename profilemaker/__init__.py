@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from profilemaker.workflows.scanner import fit_scanner
     from profilemaker.workflows.spectra import SpectraResult, spectra
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 _HOMES = {
     "assessment.checking": ("CheckResult", "FailedScan", "PatchError", "ScanCheck"),

@@ -7,7 +7,8 @@ from typing import Self, TypeAlias
 
 # A message names each option by its command-line flag, and may hold some `either`.
 _PART = re.compile(
-    r"(?<![^\s(])(?P<flag>--[a-z]+(?:-[a-z]+)*|-o(?= ))(?![\w/\\-]|\.\w)"
+    r"(?P<file>\A(?!--)(?:(?![:.] )[^\x02])*\.\w+(?=: ))"  # whose name may look like a flag
+    r"|(?<![^\s(])(?P<flag>--[a-z]+(?:-[a-z]+)*|-o(?= ))(?![\w/\\-]|\.\w)"
     "|\x02(?P<typed>[^\x03]*)\x1f(?P<page>[^\x03]*)\x03"
 )
 # Any other flag is the argument of the same name.
@@ -34,8 +35,8 @@ class Message:
         """Return the text, given what to call each flag."""
 
         def words(part: re.Match[str]) -> str:
-            if part["flag"]:
-                return name(part["flag"])
+            if part["file"] or part["flag"]:
+                return part["file"] or name(part["flag"])
             return _PART.sub(words, part["page" if on_page else "typed"])
 
         return _PART.sub(words, self.template)

@@ -19,7 +19,8 @@ def typed_numbers(text: str, *, is_list: bool = False) -> list[float]:
 
     A lone comma marks decimals, unless the text `is_list` of several. Raises ValueError.
     """
-    words = re.split(r"\s*;\s*|,\s+|\s+(?!\d+/\d)", text.strip(" ,;"))
+    mixed_joined = re.sub(r"(?<![\d/.])([1-9]\d*)\s+(?=\d+/\d)", r"\1+", text.strip(" ,;"))
+    words = re.split(r"\s*;\s*|,?\s+", mixed_joined)
     if len(words) == 1 and text.count(",") > 1 - is_list:
         words = words[0].split(",")
     return [_number(word) for word in words]
@@ -27,7 +28,7 @@ def typed_numbers(text: str, *, is_list: bool = False) -> list[float]:
 
 def _number(text: str) -> float:
     plain = text.strip().replace("−", "-").replace(",", ".")
-    if not (parts := re.fullmatch(r"([-+]?)(?:(\d+)\s+)?(\d+)/([1-9]\d*)", plain)):
+    if not (parts := re.fullmatch(r"([-+]?)(?:(\d+)[\s+]+)?(\d+)/([1-9]\d*)", plain)):
         return float(plain)
     return round(float(f"{parts[1]}1") * (int(parts[2] or 0) + int(parts[3]) / int(parts[4])), 3)
 

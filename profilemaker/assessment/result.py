@@ -21,7 +21,7 @@ from profilemaker.colorimetry.viewing import Viewing
 from profilemaker.colour_models.evidence import StatedErrors
 from profilemaker.colour_models.interface import Basis, ColourModel, ProfileSpec
 from profilemaker.colour_models.negative.result import NegativeResult
-from profilemaker.errors import Notice, Warned
+from profilemaker.errors import Notice, Warned, either
 from profilemaker.icc.engine import profile_lab
 from profilemaker.icc.profile import size_warnings
 from profilemaker.media.fading.result import FadingResult
@@ -179,8 +179,12 @@ def _glare_not_kept(optics: Optics | None, spec: ProfileSpec) -> Iterator[Notice
     if optics and optics.glare and "meta" not in spec.template.tags:
         yield Notice(
             "glare-not-kept",
-            f"The {spec.template.name} template has no room for the glare, so `apply` cannot take "
-            "it out of pictures with this profile. For `apply`, use the default template.",
+            f"The {spec.template.name} template has no room for the glare, so "
+            + either(
+                "`apply` cannot take it out of pictures with this profile. For `apply`, use the "
+                "default template.",
+                page="it is taken out only of the pictures that you convert here.",
+            ),
         )
 
 

@@ -15,7 +15,7 @@ import numpy as np
 from profilemaker import __version__, labels
 from profilemaker.aliases import StrPath
 from profilemaker.assessment.traits import TargetTraits
-from profilemaker.errors import InputError, Notice, UsageError
+from profilemaker.errors import InputError, Notice, UsageError, either
 from profilemaker.formats.images.metadata import XMP
 from profilemaker.formats.images.page import COLOUR_CHANNELS, Page
 from profilemaker.formats.images.shot import Shot
@@ -108,16 +108,15 @@ class Treatment:
             found += self.traits.of_page(source, pages[0])
         else:
             text = (
-                f"{source}: `apply` has already converted this image, so a scanner's profile no "
-                "longer describes it. Use the original scan."
+                f"{source}: profilemaker has already converted this image, so a scanner's profile "
+                "no longer describes it. Use the original scan."
             )
             found.append(Notice("already-converted", text))
         if kind == "TIFF" and pages[0].dtype.kind == "f" and _has_gamma(self.conversion):
             text = (
                 f"{source}: its floating-point values are written with a gamma, but many programs "
-                "take floats as linear, and will show it too light. For those, convert with "
-                "--to linear-srgb or --to linear-prophoto."
-            )
+                "take floats as linear, and will show it too light. For those, "
+            ) + either("convert with --to linear-srgb or --to linear-prophoto.", page="choose PNG.")
             found.append(Notice("float-not-linear", text))
         if len(pages) > 1 and self.retoucher and self.retoucher.looks_at_pictures:
             text = (
@@ -192,7 +191,7 @@ def treatment_for(
         left_in = Notice(
             "glare-left-in",
             f"{name} holds the scanner's glare, but --assign leaves the pixels as they are, so "
-            "the glare stays in. Convert the tagged files with `apply` later to take it out.",
+            "the glare stays in. Convert the tagged files later to take it out.",
         )
         has_glare = bool(corrections and corrections.optics.glare)
         return Treatment(source, name, None, _digest(source), warnings=(left_in,) * has_glare)

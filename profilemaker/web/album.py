@@ -54,12 +54,19 @@ class Album:
         )
 
     def treatment(
-        self, picture: Upload, edits: Mapping[Upload, Edit], progress: Progress
+        self,
+        picture: Upload,
+        edits: Mapping[Upload, Edit],
+        progress: Progress,
+        output: Treatment | None = None,
     ) -> Treatment:
-        """Return a picture's. To restore it, the others of its folder are looked at too."""
-        edit = edits.get(picture, Edit())
+        """Return a picture's: as for `output`, or else to sRGB, but with its edit.
+
+        To restore it, the others of its folder are looked at too.
+        """
+        edit, output = edits.get(picture, Edit()), output or self.plain
         if edit == Edit():
-            return self.plain
+            return output
         company = [picture]
         if edit.is_estimated:
             company = [p for p, e in edits.items() if e.is_estimated and p.folder == picture.folder]
@@ -70,7 +77,9 @@ class Album:
                     del self._plans[next(iter(self._plans))]
                 self._plans[key] = self._plan(edit, company, edits, progress)
             shared, retouches = self._plans[key]
-            own = shared.with_retouch(retouches[picture.number])
+            warnings = output.warnings + shared.warnings
+            own = replace(output, retoucher=shared.retoucher, warnings=warnings)
+            own = own.with_retouch(retouches[picture.number])
             assert own.own_profile  # made here, as a retoucher is not for threads to share
         return own
 

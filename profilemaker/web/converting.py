@@ -1,6 +1,6 @@
 """Converting the user's pictures at full size, and handing them over as one zip file."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import partial
 from io import RawIOBase
@@ -8,16 +8,19 @@ from pathlib import Path
 from typing import Any
 from zipfile import ZipFile, ZipInfo
 
-from profilemaker import InputError, Notice, Profile, apply
+from profilemaker import InputError, Notice
 from profilemaker.aliases import Progress
 from profilemaker.formats.images.writing import FORMATS
 from profilemaker.formats.output import make_folder
 from profilemaker.formats.scratch import remove_folder
 from profilemaker.formats.system import folded
+from profilemaker.pictures.treatment import treatment_for
 from profilemaker.progress import within
 from profilemaker.web.album import Album
 from profilemaker.web.choices import Choices, Edit
 from profilemaker.web.uploads import Upload
+from profilemaker.workflows.apply import write_treated
+from profilemaker.workflows.batch import claim_order
 
 _BLOCK_BYTES = 1 << 20
 
@@ -38,44 +41,39 @@ def convert(
     """Write every picture that can be written into an emptied folder."""
     remove_folder(folder)
     outcomes, taken = [], set[str]()
-    for done, picture in enumerate(edits):
+    plain = treatment_for(
+        album.plain.profile,
+        album.plain.name,
+        None if choices.only_tag else choices.space or None,
+        None,
+        assign=choices.only_tag,
+        glare=True,
+        flat=None if choices.only_tag else album.blank,
+    )
+    for done, picture in enumerate(sorted(edits, key=lambda each: claim_order(each.path.name))):
         step = f"Converting {picture.path.name} ({done + 1} of {len(edits)})"
-        share = within(
-            partial(_as_step, progress, step), done / len(edits), (done + 1) / len(edits)
-        )
-        share(step, 0)
+        share = partial(within(progress, done / len(edits), (done + 1) / len(edits)), step)
+        share(0)
         try:
-            own = album.treatment(picture, edits, lambda *_: share(step, 0))  # noqa: B023
+            own = album.treatment(picture, edits, partial(_still_at, share), plain)
             output = _output(folder, picture, choices.file_format, taken)
             make_folder(output.parent)
-            (result,) = apply(
-                Profile.load(own.own_profile),
-                picture.path,
-                output,
-                to=None if choices.only_tag else choices.space or None,
-                assign=choices.only_tag,
-                flat=None if choices.only_tag else album.blank,
-                progress=share,
-            )
-            retouch = own.retouch
-            warnings = (*own.warnings, *(retouch.warnings if retouch else ()), *result.warnings)
-            outcomes.append(
-                Outcome(picture, result.notes + (retouch.notes if retouch else ()), warnings)
-            )
+            result = write_treated(picture.path, output, own, share)
+            outcomes.append(Outcome(picture, result.notes, result.warnings))
         except InputError as error:
             outcomes.append(Outcome(picture, error=error.with_traceback(None)))
     return outcomes
 
 
-def _as_step(progress: Progress, step: str, _: str, done: float) -> None:
-    progress(step, done)
+def _still_at(share: Callable[[float], None], *_: object) -> None:
+    share(0)  # so that it can be cancelled while the folder is looked at
 
 
 def _output(folder: Path, picture: Upload, file_format: str, taken: set[str]) -> Path:
     own = picture.path.suffix
     suffix = f".{file_format}" if file_format else own if own.lower() in FORMATS else ".tif"
     output = folder.joinpath(*picture.folder, picture.path.name).with_suffix(suffix)
-    if folded(output) in taken:  # as for a.nef beside a.tif
+    if folded(output) in taken or own[1:].isdigit():  # a.nef beside a.tif; scan.001
         output = output.with_name(picture.path.name + suffix)
     while folded(output) in taken:
         output = output.with_stem(f"{output.stem}+")

@@ -162,9 +162,7 @@ async def _progress(_: Request, __: Tabs, workspace: Workspace) -> Response:
 
 async def _convert(request: Request, tabs: Tabs, workspace: Workspace) -> Response:
     asked = await _body(request)
-    if workspace.converting:
-        raise UsageError("The pictures are still being converted. Wait, or cancel that.")
-    workspace.converting, workspace.is_cancelled = ("Converting", 0), False
+    workspace.start_conversion()
     try:
         album, choices = await _job(
             tabs, workspace, asked, lambda each: (workspace.album(each), each)

@@ -33,6 +33,7 @@ def page_words(message: object, folder: Path) -> str:
         text = message.worded(
             lambda flag: _NAMES.get(flag, f"the command line’s {flag}"), on_page=True
         )
+    text = re.sub(r"^the (?=profile\b)", "The ", text)  # what a profile with no file is called
     return re.sub(re.escape(f"{folder}{os.sep}") + r"\w+" + re.escape(os.sep), "", text)
 
 

@@ -14,6 +14,7 @@ from profilemaker import (
     InputError,
     Profile,
     TargetOptions,
+    UsageError,
     characterise,
     read,
 )
@@ -28,6 +29,7 @@ from profilemaker.web.uploads import MAX_UPLOADS, Kind, TooLargeError, Upload, s
 
 # Enough for every medium in the list, at about a megabyte each.
 _KEPT_PROFILES = 24
+_MATRICES = "matrix", "vuescan"
 _OF_TARGET: tuple[Kind, ...] = "scan", "readings", "reference", "chart", "glare", "blank", "profile"
 
 
@@ -66,7 +68,8 @@ class Workspace:
         self.is_abandoned = False
         self.converting: tuple[str, float] | None = None  # its step, while one runs
         self.is_cancelled = False  # that conversion
-        self.converted = folder / "converted"
+        # In turn, as the last run's zip may still be on its way.
+        self.converted, self._converted_before = folder / "converted", folder / "spare"
         self.restoring: bytes | None = None  # a picture's own profile, ready to be downloaded
         self._album: Album | None = None
         self._given: tuple[Upload, Profile] | None = None
@@ -79,6 +82,13 @@ class Workspace:
         if self.is_abandoned:
             raise CancelledError
         self.step = step, done
+
+    def start_conversion(self) -> None:
+        """Give the next conversion a folder of its own."""
+        if self.converting:
+            raise UsageError("The pictures are still being converted. Wait, or cancel that.")
+        self.converting, self.is_cancelled = ("Converting", 0), False
+        self.converted, self._converted_before = self._converted_before, self.converted
 
     def conversion_progress(self, step: str, done: float) -> None:
         """Likewise for a conversion."""
@@ -148,6 +158,8 @@ class Workspace:
 
     def album(self, choices: Choices) -> Album:
         """Return the pictures through the chosen profile."""
+        if choices.profile_options.template in _MATRICES:  # only another program needs those
+            choices = replace(choices, program="", template="")
         profile, blank = self.given_profile(choices) or self.profile(choices), self._latest("blank")
         if self._album is None or (self._album.profile, self._album.blank) != (profile, blank):
             self._album = Album(profile, blank)

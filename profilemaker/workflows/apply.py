@@ -238,6 +238,15 @@ def _write_alone(
     return result
 
 
+def write_treated(
+    image: Path, output: Path, treatment: Treatment, report: Callable[[float], None]
+) -> AppliedImage:
+    """Write one picture, whose treatment is settled, where nothing can be replaced."""
+    return _write(
+        Job(str(image), output), image, treatment, fingerprint(str(image)), None, True, report
+    )
+
+
 def _retouches(
     jobs: Sequence[Job], treatment: Treatment, report: Progress
 ) -> "dict[Job, Retouch | InputError]":

@@ -132,14 +132,7 @@ def _images_in(
         inside = [Path(parent, name) for name in sorted(folders)]
         inside = [each for each in inside if not is_same_file(each, output)]
         folders[:] = [each.name for each in taken(inside, _why_not_searched)]
-        # The usual kinds have the first claim to an output's name.
-        files.sort(
-            key=lambda name: (
-                Path(name).suffix.lower() not in FORMATS,
-                not has_image_suffix(name),
-                name,
-            )
-        )
+        files.sort(key=claim_order)
         whole = [Path(parent, name) for name in files if not is_unfinished(name)]
         images += taken(whole, _why_not_read)
     earlier = dict.fromkeys(own_outputs(images), "earlier outputs of `apply`")
@@ -152,6 +145,11 @@ def _images_in(
     if not images and not failures:
         text = f"{given}: there is no TIFF, PNG, JPEG or PPM image in this folder."
         yield given, Path(), InputError(text, code="no-images")
+
+
+def claim_order(name: str) -> tuple[bool, bool, str]:
+    """Sorts files so that the usual kinds have the first claim to an output's name."""
+    return Path(name).suffix.lower() not in FORMATS, not has_image_suffix(name), name
 
 
 def has_image_suffix(name: StrPath) -> bool:

@@ -69,7 +69,8 @@ def to_standard_output(suffix: str) -> Iterator[Path]:
         try:
             yield path
         except InputError as error:
-            error.args = (error.with_flags.replace(str(path), STANDARD_OUTPUT),)
+            error.template = error.template.replace(str(path), STANDARD_OUTPUT)
+            error.args = (error.template,)
             raise
         with writing(STANDARD_OUTPUT), path.open("rb") as file:
             sys.stdout.flush()

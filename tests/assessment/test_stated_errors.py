@@ -81,7 +81,7 @@ def test_the_expected_error_counts_what_a_lesser_method_loses(scanners, options)
 )
 def test_an_option_with_no_effect_draws_a_warning(scanners, options, flag):
     result = scanners["target"].profile(options=ProfileOptions(**options)).result
-    assert [line for line in result.warnings if line.code == "no-effect" and flag in line]
+    assert [line for line in result.warnings if line.code == "no-effect" and flag in line.flags]
 
 
 def test_an_estimator_that_sees_only_the_first_target_says_so():

@@ -14,11 +14,12 @@ PRINT = SAMPLES / "print.tif", SAMPLES / "print.txt"
 SLIDE = SAMPLES / "slide.png", SAMPLES / "slide.txt"
 
 
-def test_build_needs_no_option_and_leads_with_the_cross_validated_error(tmp_path):
+def test_build_needs_no_option_and_leads_with_the_verdict_and_the_cross_validated_error(tmp_path):
     done = run("build", *PRINT, "-o", tmp_path / "x.icc")
     assert done.returncode == 0, done.stderr
+    assert "Excellent" in done.stdout.splitlines()[1]
     assert (
-        float(re.search(r"Cross-validated ΔE00 +mean ([\d.]+)", done.stdout.splitlines()[1])[1])
+        float(re.search(r"Cross-validated ΔE00 +mean ([\d.]+)", done.stdout.splitlines()[2])[1])
         < 0.3
     )
     assert (tmp_path / "x.icc").read_bytes()[8:24] == b"\x04\x40\0\0scnrRGB Lab "

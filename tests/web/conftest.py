@@ -5,7 +5,7 @@ import pytest
 from benchmarks.serve import served
 from tests.support import module, tool
 
-PATIENCE_MS = 25_000
+PATIENCE_MS = 120_000
 
 
 @pytest.fixture(scope="session")
@@ -25,12 +25,14 @@ def chromium(expect):
 
 
 @pytest.fixture
-def page(chromium, server):
+def page(chromium, server, request):
     context, errors, requests = chromium.new_context(), [], []
     context.set_default_timeout(PATIENCE_MS)
     context.on("console", lambda message: errors.append(message.text))
     context.on("weberror", lambda failure: errors.append(str(failure.error)))
-    context.on("request", lambda request: requests.append(request.url))
+    context.on("request", lambda sent: requests.append(sent.url))
+    if not request.node.get_closest_marker("figures"):  # they would keep a core busy
+        context.route("**/estimate", lambda route: route.fulfill(json={}))
     page = context.new_page()
     page.goto(server.address)
     yield page

@@ -175,7 +175,16 @@ def test_installing_replaces_another_profile_only_when_told(server, slide):
     before = installed.read_bytes()
     assert before == slide.download("profile.icc", name="Mine").content
     assert slide.ask("install", name="Mine")["action"] == "unchanged"
+    new_tab = loaded(server, SAMPLES / "slide.png", SAMPLES / "slide.txt")
+    assert new_tab.ask("install", name="Mine")["action"] == "unchanged"
     assert slide.ask("install", name="Mine", white="paper")["action"] == "taken"
     assert installed.read_bytes() == before
     assert slide.ask("install", name="Mine", white="paper", replace=True)["action"] == "replaced"
     assert installed.read_bytes() != before
+
+
+def test_a_program_that_needs_a_matrix_does_not_spoil_the_pictures(slide):
+    ours, for_vuescan = (
+        slide.ask("picture", file=slide.files[0]["id"], program=each) for each in ("", "vuescan")
+    )
+    assert ours["picture"] == for_vuescan["picture"]

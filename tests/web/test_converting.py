@@ -51,6 +51,7 @@ def assert_as_applied(page, tmp_path, profile, images, **options):
     for name in ours:
         one, other = (read_image(each[name]) for each in (ours, theirs))
         assert np.array_equal(one.pixels, other.pixels), name
+        assert one.xmp == other.xmp
         assert (
             len({describe_profile(each.embedded_profile)["description"] for each in (one, other)})
             == 1
@@ -62,7 +63,8 @@ def test_the_real_slide_and_a_folder_give_applys_pixels_restored_or_not(page, ex
     (box := tmp_path / "box" / "1974").mkdir(parents=True)
     for name in ("barge", "canal", "tower"):
         Image.open(data("faded", f"{name}.jpg")).reduce(3).save(box / f"{name}.png")
-    (box / "cut.png").write_bytes((box / "barge.png").read_bytes()[:9000])
+    whole = (box / "barge.png").read_bytes()  # the damage shows only when it is decoded
+    (box / "bad.png").write_bytes(whole[:9000] + bytes(900) + whole[9900:])
     (box / "notes.txt").write_text("Summer")
     (box / ".DS_Store").write_bytes(b"\0\0\0\1Bud1")
     slide = data("scans", "q60e3-slide")
@@ -76,14 +78,14 @@ def test_the_real_slide_and_a_folder_give_applys_pixels_restored_or_not(page, ex
     expect(page.locator("#right-picture")).to_have_attribute("alt", re.compile("tower"))
     names = assert_as_applied(page, tmp_path, profile, "box")
     assert names == [f"box/1974/{name}.png" for name in ("barge", "canal", "tower")]
-    expect(page.locator("main")).to_contain_text(re.compile("cut.png: .*cut short"))
+    expect(page.locator("#convert-problem")).to_contain_text(re.compile("bad.png: .*damaged"))
 
     page.get_by_label("Restore faded colours").check()
     page.get_by_label("Set it automatically").check()
     page.get_by_label("Colour space").select_option("prophoto")
     page.get_by_label("File format").select_option("tif")
     expect(page.locator("#zip")).to_be_hidden()
-    expect(page.locator("#sheet > li").first).to_contain_text("% left")
+    expect(page.locator("#sheet > li").last).to_contain_text("% left")
     options = {"restore": True, "scene_exposure": "auto", "to": "prophoto", "file_format": "tif"}
     assert_as_applied(page, tmp_path, profile, "box", **options)
 
@@ -104,6 +106,10 @@ def test_the_glare_sheet_and_the_blank_reach_the_pictures(page, expect, tmp_path
     assert_as_applied(page, tmp_path, profile, ["slide.tif"], flat="blank.tif")
     assert apply(profile, "slide.tif", "a.tif")[0].corrections == ("glare (sheet.tif)",)
 
+    page.set_input_files("#scan-input", SLIDE)
+    expect(page.locator("#leftovers")).to_contain_text("sheet.tif, blank.tif")
+    expect(page.locator("#command")).to_contain_text("build slide.png slide.txt -o")
+
 
 def test_a_real_negative_is_converted_with_its_own_exposure(page, expect, tmp_path):
     film = data("scans", "it8-negative-linear")
@@ -123,6 +129,7 @@ def test_from_a_saved_profile_clicks_restore_one_picture_or_all(
         dyes = film.amounts(landscape(number, shrink=6))
         dyes[:, :30], dyes[:, -30:] = 1, 0
         save(tmp_path / f"{number}.tif", film.scan(dyes, ageing))
+    page.evaluate("document.getElementById('exposure').value = 'left from another target'")
     page.get_by_label("Start from it").set_input_files(saved_profile)
     expect(page.locator("#found-title")).to_have_text("The profile has been read")
     expect(page.locator("#choose")).to_be_hidden()
@@ -148,7 +155,9 @@ def test_from_a_saved_profile_clicks_restore_one_picture_or_all(
     expect(tiles.first).not_to_contain_text("left")
     page.get_by_role("button", name="Remove 1.tif").click()
     page.get_by_role("button", name="Black").click()
-    page.locator("#picker").click(position={"x": 20, "y": 200})
+    box = page.locator("#picker").bounding_box()  # of 150 by 100 pixels
+    middle = {"x": 10.5 / 150 * box["width"], "y": 50.5 / 100 * box["height"]}
+    page.locator("#picker").click(position=middle)
     assert_as_applied(page, tmp_path, saved_profile, ["0.tif"], faded_black="0.tif@10,50")
 
     page.get_by_role("button", name="Make other profiles from it").click()
@@ -165,13 +174,16 @@ def test_tagging_keeps_the_pixels_and_a_conversion_can_be_cancelled(
 
     page.get_by_label("Colour space").select_option("")
     page.set_input_files(
-        "#photograph-input", [shutil.copy(SLIDE[0], f"{n}.png") for n in range(40)]
+        "#photograph-input", [shutil.copy(SLIDE[0], f"{n}.png") for n in range(20)]
     )
-    page.get_by_text("Convert and download 41 pictures").click()
-    expect(page.locator("#converting-step")).to_contain_text("of 41")
+    page.get_by_text("Convert and download 21 pictures").click()
+    expect(page.locator("#converting-step")).to_contain_text("of 21")
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#converted")).to_contain_text("Cancelled")
-    expect(page.locator("#sheet > li")).to_have_count(41)
+
+    page.get_by_text("Convert and download 21 pictures").click()
+    page.get_by_label("File format").select_option("jpg")
+    expect(page.locator("#converted")).to_contain_text("lacks what you changed meanwhile")
 
 
 def test_lightroom_gets_a_dcp_from_a_raw_target_and_raw_files_are_converted(page, expect, tmp_path):

@@ -5,6 +5,7 @@ import re
 import zipfile
 
 import numpy as np
+import pytest
 from PIL import Image
 
 from profilemaker import list_media, read
@@ -79,6 +80,7 @@ def test_corners_are_placed_by_mouse_and_keyboard_where_the_chart_is_not_found(
     expect(page.get_by_role("button", name="Move the corners")).to_be_focused()
 
 
+@pytest.mark.figures
 def test_choices_shape_the_profile_the_comparison_and_the_set(page, expect, server):
     page.set_input_files("#scan-input", SLIDE)
     page.get_by_role("radio", name="Kodachrome").check()

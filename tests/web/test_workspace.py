@@ -9,9 +9,10 @@ import pytest
 import tifffile
 
 from profilemaker import InputError
+from profilemaker.errors import either
 from profilemaker.icc.engine import profile_lab
 from profilemaker.web import tabs, uploads, workspace
-from profilemaker.web.choices import Choices
+from profilemaker.web.choices import Choices, parse_choices
 from profilemaker.web.controls import CONTROLS, PROGRAMS
 from profilemaker.web.previews import preview_of
 from profilemaker.web.wording import page_words
@@ -83,10 +84,8 @@ def test_a_preview_is_small_and_keeps_a_linear_scans_shadows(tmp_path):
     ("message", "words"),
     [
         ("{folder}/3/a --lamp.tif: dark.", "a --lamp.tif: dark."),
-        (
-            "If not, give --target-medium.",
-            "If not, set “The target is made of” (under More options).",
-        ),
+        ("{folder}/3/a --old one.tif: see --to.", "a --old one.tif: see “Colour space”."),
+        (either("Give --lamp.", page="Set --lamp."), "Set “Scanner’s lamp” (under More options)."),
         ("Use --grid 43.", "Use the command line’s --grid 43."),
     ],
 )
@@ -107,3 +106,25 @@ def test_each_program_gets_the_template_that_the_manual_names():
 def test_every_template_is_offered():
     templates = {path.stem for path in (ROOT / "icc_templates").glob("*.toml")}
     assert set(CONTROLS["template"].values) == {"", *templates}
+
+
+def test_python_and_the_command_each_name_an_option_in_their_own_way():
+    error = InputError("a --b c.tif: give --film-base, or -o FILE.")
+    assert str(error) == "a --b c.tif: give `film_base`, or `output` FILE."
+    assert (error.with_flags, error.flags) == (error.template, ("--film-base", "-o"))
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "meant"),
+    [
+        ("exposure", "0,5", "0.5"),
+        ("exposure", "−1 1/3", "-1.333"),
+        ("exposure", "0,5; 0; -0,5", "0.5,0,-0.5"),
+        ("leds", "653 527 466", "653,527,466"),
+        ("bracket", "-1,1", "-1,1"),
+        ("bracket", "-1/3 0 1/3", "-0.333,0,0.333"),
+        ("chart", "6 × 5", "6x5"),
+    ],
+)
+def test_numbers_are_taken_as_people_type_them(name, typed, meant):
+    assert getattr(parse_choices({name: typed}, ()), name) == meant

@@ -11,8 +11,10 @@ export function startConverting(request) {
   const key = () => JSON.stringify([request(), pictures()]);
   byId("convert").onclick = async () => {
     const asked = key();
-    convertedWith = (await convert(request())) ? asked : null;
+    convertedWith = (await convert(request(), () => key() !== asked)) ? key() : null;
   };
+  addEventListener("beforeunload", (event) => byId("converting").hidden || event.preventDefault());
+  byId("remove-pictures").addEventListener("click", () => askQuietly("cancel"));
   byId("cancel").onclick = () => askQuietly("cancel");
   byId("download-restoring").onclick = async () => {
     const { problem } = await ask("restoring", { ...request(), file: selected().id }, "Restoring");
@@ -27,7 +29,7 @@ export function startConverting(request) {
 }
 
 /** Returns whether there is a zip file. */
-async function convert(request) {
+async function convert(request, hasChanged) {
   showOutcome("");
   showProblem("convert-problem");
   showRunning(true);
@@ -36,7 +38,7 @@ async function convert(request) {
   stop();
   showRunning(false);
   showProblem("convert-problem", "The pictures were not converted", answer.problem);
-  if (answer.is_cancelled) showOutcome("Cancelled. Your pictures are still here.");
+  if (answer.is_cancelled) showOutcome("Cancelled.");
   if (!answer.pictures) return false;
   const outcomes = Object.entries(answer.pictures);
   for (const [id, outcome] of outcomes) showOnSheet(id, outcome);
@@ -46,8 +48,11 @@ async function convert(request) {
   const count = outcomes.length - problems.length;
   if (!count) return false;
   const warnings = warned ? ` See the warnings beside ${warned} of them, above.` : "";
-  showOutcome(`The zip file holds ${counted(count)}, at full size.${warnings}`, true);
-  byId("zip").click();
+  const held = `The zip file holds ${counted(count)}, at full size.`;
+  const outdated = " It lacks what you changed meanwhile: convert again, or take it as it is.";
+  showOutcome(held + (hasChanged() ? outdated : warnings), true);
+  if (hasChanged()) byId("converted").className = "";
+  else byId("zip").click();
   return true;
 }
 

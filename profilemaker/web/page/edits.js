@@ -75,7 +75,9 @@ export function showEdits(isPositive = canRestore) {
   byId("scope").hidden = pictures().length < 2;
   const every = edits();
   const own = { ...every.all, ...every[selected()?.id] };
-  const edit = scope() === "all" ? every.all : own;
+  const edit = scope() === "all" && pictures().length > 1 ? every.all : own;
+  const isLost = (name) => state.edits.all[name] && !every.all[name];
+  byId("spots-lost").hidden = !Object.keys(SPOTS).some(isLost);
   const spots = Object.keys(SPOTS).filter((name) => edit[name]);
   byId("restore").checked = Boolean(edit.restore) && !spots.length;
   byId("forget-spots").hidden = !spots.length;
@@ -93,7 +95,7 @@ const scope = () => (byId("only-this").checked && pictures().length > 1 ? select
 
 /** What is set for all is set for all, even where a picture had its own. */
 function set(values) {
-  const [every, id] = [structuredClone(state.edits), scope()];
+  const [every, id] = [edits(), scope()];
   if (id === "all")
     for (const edit of Object.values(every)) for (const name in values) delete edit[name];
   state.edits = { ...every, [id]: { ...every[id], ...values } };

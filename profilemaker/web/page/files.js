@@ -1,6 +1,6 @@
 // The files of this tab: adding, listing and removing them.
 
-import { byId, element, removeButton, showProblem } from "./dom.js";
+import { byId, element, remembered, removeButton, showProblem } from "./dom.js";
 import { watchForFiles } from "./drops.js";
 import { askQuietly, upload } from "./server.js";
 
@@ -17,6 +17,7 @@ const SLOTS = {
 const COLLECTED = ["photograph", "medium"]; // one of these never takes another's place
 const SYSTEM_FILE = /(^|\/)(\.|thumbs\.db$|desktop\.ini$)/i;
 
+const state = remembered("files", { origins: {} }); // by id, to know a file that is added again
 let files = [];
 let changed;
 let besideScan = () => [];
@@ -66,7 +67,7 @@ async function add(chosen, purpose, control) {
   // A .ti3 that is given as a scan's reference must not take the scan's place.
   const isReference = byId("reference-slot").contains(control) && filesOf("scan").length;
   const kept = isCollected ? filesOf(purpose) : isJoining ? filesOf(...SLOTS.scan) : [];
-  const [added, problems] = [[], []];
+  const [added, problems, { origins }] = [[], [], state];
   const wanted = chosen.filter(
     ({ file, folder }) => !folder || !SYSTEM_FILE.test(`${folder}/${file.name}`),
   );
@@ -76,7 +77,7 @@ async function add(chosen, purpose, control) {
       continue;
     }
     const origin = [folder, file.name, file.size, file.lastModified].join("/");
-    if (isCollected && kept.some((each) => each.origin === origin)) continue;
+    if (isCollected && kept.some(({ id }) => origins[id] === origin)) continue;
     const others = [...kept, ...added];
     const name = unusedName(file.name, purpose === "photograph" ? folder : "", others);
     const role = isReference ? "reference" : purpose;
@@ -84,13 +85,17 @@ async function add(chosen, purpose, control) {
     const problem = pastLimit(file, purpose, others);
     const answer = problem ? { problem } : await upload(file, place, [done, wanted.length]);
     if (answer.problem) problems.push(answer.problem);
-    else added.push({ ...answer, origin });
+    else {
+      added.push(answer);
+      if (isCollected) origins[answer.id] = origin;
+    }
   }
   const slot = ({ kind }) => (SLOTS.scan.includes(kind) ? "scan" : kind);
   const replaces = (file, old) =>
     slot(file) === slot(old) && !(isJoining && file.kind === old.kind);
   const replaced = files.filter((old) => added.some((file) => replaces(file, old)));
   files.push(...added);
+  state.origins = origins;
   await forget(replaced);
   showRefused(byId(`${purpose}-refused`) ? purpose : "target", problems);
   return added;

@@ -13,7 +13,8 @@ import { ask, openTab, quit } from "./server.js";
 import { fillSheet, listSheet, startSheet } from "./sheet.js";
 import { showNeeds, showTarget } from "./target.js";
 
-const TARGET_FILES = ["scan", "readings", "profile", "reference", "chart", "glare", "blank"];
+const SCANS = ["scan", "readings", "profile"];
+const TARGET_FILES = [...SCANS, "reference", "chart", "glare", "blank"];
 const ABOUT_ONE_TARGET = ["target_medium", "bracket", "chart"]; // options that go when it does
 
 const held = await openTab();
@@ -21,19 +22,21 @@ const state = remembered("main", {
   corners: {}, // by the scan's id
   wanted: "", // the medium that the user chose, whether or not this target offers it
   rebuild: false,
-  read: null, // the .cht files and the medium of the last target that was read
+  read: null, // the last target that was read: its medium
+  usedWith: {}, // by an optional file's id, the scans and references that it first served
 });
 let target = null; // the answer about the files and choices that `known.target` names
 const known = { target: "", media: "" };
 let [isWorking, isOutdated] = [false, false];
 
 const ids = (...kinds) => filesOf(...kinds).map(({ id }) => id);
-const choices = () => ({
-  ...Object.fromEntries(new FormData(form)),
-  medium: media().some(({ id }) => id === state.wanted) ? state.wanted : "",
-  corners: state.corners,
-  rebuild: state.rebuild,
-});
+function choices() {
+  const { space, file_format, ...options } = Object.fromEntries(new FormData(form));
+  const isGiven = ids("profile").length && !state.rebuild; // and its options are out of sight
+  const medium = media().some(({ id }) => id === state.wanted) ? state.wanted : "";
+  const { corners, rebuild } = state;
+  return { ...(isGiven ? {} : options), medium, corners, rebuild, space, file_format };
+}
 
 /** The choices that the profile depends on. */
 function profileChoices() {
@@ -75,7 +78,12 @@ async function updateTarget() {
     const answer = isEnough ? await ask("target", fitting, "Studying the target") : {};
     if (isOutdated) return false;
     [target, known.target] = [answer, key];
-    if (target.facts) state.read = { charts: ids("chart"), medium: target.medium };
+    if (target.facts) {
+      const served = { scans: ids(...SCANS), references: ids("reference") };
+      const optional = ids("chart", "glare", "blank").map((id) => [id, served]);
+      state.usedWith = { ...Object.fromEntries(optional), ...state.usedWith };
+      state.read = { medium: target.medium };
+    }
     showOptions(target);
     showEdits(target.kind !== "negative");
     showOutcome("");
@@ -131,13 +139,29 @@ async function takeFiles(added) {
     state.read = null;
     for (const name of ABOUT_ONE_TARGET) form.elements[name].value = "";
     if (state.wanted === read.medium) state.wanted = "";
-    await forget(filesOf("chart").filter(({ id }) => read.charts.includes(id)));
   }
+  if (isAdded(...SCANS, "reference")) await forgetLeftovers();
   if (isAdded("profile") || !ids("profile").length) state.rebuild = false;
   const corners = Object.entries(state.corners).filter(([id]) => ids("scan").includes(id));
   state.corners = Object.fromEntries(corners);
   state.wanted = added.findLast(({ kind }) => kind === "medium")?.id ?? state.wanted;
   update();
+}
+
+/** A sheet or a blank belongs to one scanner, and a .cht file to one chart. */
+async function forgetLeftovers() {
+  const areGone = (earlier) => !earlier.some((id) => ids(...TARGET_FILES).includes(id));
+  const isLeftOver = ({ id, kind }) => {
+    const { scans, references } = state.usedWith[id] ?? {};
+    return (
+      scans && areGone(scans) && (kind !== "chart" || areGone(references) || !ids("scan").length)
+    );
+  };
+  const leftovers = filesOf("chart", "glare", "blank").filter(isLeftOver);
+  const names = leftovers.map(({ name }) => name).join(", ");
+  byId("leftovers").textContent =
+    names && `Taken away with the earlier target: ${names}. Add again any that you still need.`;
+  await forget(leftovers);
 }
 
 restoreOptions();

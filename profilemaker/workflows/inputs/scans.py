@@ -153,9 +153,11 @@ class _Reader:
             placement = locate(scan, self.reference, likeliest, corners)
         except ChartNotFoundError:
             step = max(min(scan.pixels.shape[:2]) // 100, 1)
-            check_channels(
-                scan.source, scan.pixels[::step, ::step].reshape(-1, 3) / scan.full_scale
-            )
+            rgb = scan.pixels[::step, ::step].reshape(-1, 3) / scan.full_scale
+            try:
+                check_channels(scan.source, rgb)
+            except InputError as cause:  # programs know a missing chart by its class
+                raise ChartNotFoundError(cause.template) from None
             raise
         if self.like is None and not isinstance(given, Scan):
             scan = self._unclipped(given, scan, placement)
@@ -171,8 +173,8 @@ class _Reader:
         scan = _loaded(given, shot.at_exposure((-np.log2(max(shot.gains)),) * 3))
         text = (
             f"{scan.source}: the camera's white balance is far from the light's. The profile is "
-            "right for `apply`, but not for a raw converter. For that, set the white balance on "
-            "the bare light, and photograph the target again."
+            "right for profilemaker's conversions, but not for a raw converter. For that, set "
+            "the white balance on the bare light, and photograph the target again."
         )
         return replace(scan, warnings=(*scan.warnings, Notice("white-balance-off", text)))
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from profilemaker.aliases import StrPath
+from profilemaker.charts.combining import combine
 from profilemaker.charts.readings import SCAN_SHOT, Readings, shot_of
 from profilemaker.charts.target import Target
 from profilemaker.errors import InputError, OnFailure, UsageError, give_up
@@ -23,13 +24,23 @@ from profilemaker.workflows.inputs.target_files import (
     sort_files,
 )
 
-__all__ = ["ChartInput", "ReferenceInput", "ScanInput", "input_files", "load_each"]
+__all__ = ["ChartInput", "ReferenceInput", "ScanInput", "input_files", "load_each", "load_target"]
 
 _RANGES = {
     "rgb": (-0.02, 1.02, "device values from 0 to 1"),
     "xyz": (-0.1, 3.0, "XYZ in which the perfect white has Y = 1"),
     "spectra": (-0.1, 3.0, "reflectances or transmittances from 0 to 1"),
 }
+
+
+def load_target(
+    given: Sequence[ScanInput | ReferenceInput | None],
+    *,
+    chart: ChartInput | None = None,
+    corners: Sequence[float] | None = None,
+) -> Target:
+    """Return `load_each`'s scans, pages or readings as one target."""
+    return combine(load_each(given, chart=chart, corners=corners))
 
 
 def load_each(

@@ -95,7 +95,7 @@ def test_a_poor_profiles_warning_names_the_likely_cause():
         FILM, rgb=FILM.rgb + 0.3 * np.sin(7 * FILM.rgb[:, [1, 2, 0]]) * FILM.rgb * (1 - FILM.rgb)
     )
     matrix = profilemaker.characterise(twisted).profile(options=ProfileOptions(template="matrix"))
-    assert "Most likely --template matrix" in matrix.result.warnings[-1]
+    assert "Most likely --template matrix" in matrix.result.warnings[-1].with_flags
 
 
 def test_a_hopeless_expected_error_is_called_poor(tmp_path):

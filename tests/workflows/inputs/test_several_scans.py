@@ -68,9 +68,9 @@ def test_paths_open_files_arrays_and_readings_give_the_same(files, tmp_path):
 def test_one_scan_is_in_memory_at_a_time(files, monkeypatch):
     alive = []
 
-    def watched(path):
+    def watched(path, like):
         assert not any(each() for each in alive)
-        scan = read_image(path)
+        scan = read_image(path, like=like)
         alive.append(weakref.ref(scan))
         return scan
 
