@@ -12,7 +12,7 @@ from pathlib import Path
 
 import numpy as np
 import tifffile
-from scipy.signal import fftconvolve
+from scipy.fft import irfft2, rfft2
 
 import profilemaker
 from profilemaker import TargetOptions
@@ -59,9 +59,7 @@ class Scanner:
 
     def lamp(self):
         """Brightest off the centre, with patches of colour."""
-        y, x = np.meshgrid(
-            np.linspace(-1, 1, HEIGHT) / 1.5, np.linspace(-1, 1, WIDTH), indexing="ij"
-        )
+        y, x = np.linspace(-1, 1, HEIGHT)[:, None] / 1.5, np.linspace(-1, 1, WIDTH)[None]
         away = (x - 0.15) ** 2 + (y + 0.1) ** 2
         tint = np.sin(7 * x[..., None] + [0, 2, 4]) * np.sin(7 * y[..., None] + [1, 0, 3])
         lamp = (1 - self.falloff * away / away.max())[..., None] * (1 + 0.08 * self.falloff * tint)
@@ -75,7 +73,9 @@ class Scanner:
             kernel = SPREADS[self.spread](np.hypot(x, y) * FRAME_MM / reach)[..., None]
             small = light.reshape(rows, 3, reach, 3, 3).mean(axis=(1, 3))
             padded = np.pad(small, [(reach, reach)] * 2 + [(0, 0)], self.beyond)
-            spread = fftconvolve(padded, kernel / kernel.sum(), "valid", (0, 1))
+            spectra = (rfft2(each, padded.shape[:2], (0, 1)) for each in (padded, kernel))
+            spread = irfft2(np.multiply(*spectra), axes=(0, 1))[2 * reach :, 2 * reach :]
+            spread /= kernel.sum()
             light = (1 - self.flare) * light + self.flare * spread.repeat(3, 0).repeat(3, 1)
         random = np.random.default_rng(seed)
         light = random.normal(light, self.noise * np.sqrt(light.clip(0) + 0.01))

@@ -14,7 +14,7 @@ def command(
         bool, typer.Option("--no-browser", help="Only print the page's address.")
     ] = False,
 ) -> None:
-    """Make a profile on a page in your browser. Nothing leaves this computer.
+    """Make a profile and convert pictures, on a page in your browser. Nothing is sent anywhere.
 
     \b
     profilemaker serve

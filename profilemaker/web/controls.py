@@ -8,7 +8,7 @@ from profilemaker import BuiltinMedium, list_media
 
 @dataclass(frozen=True)
 class Program:
-    """A program that uses profiles. docs/scanning.md is the source."""
+    """A program that uses profiles. docs/programs.md is the source."""
 
     title: str
     template: str

@@ -141,7 +141,7 @@ def test_from_a_saved_profile_clicks_restore_one_picture_or_all(
     for key in ["Shift+ArrowRight"] * 19 + ["Enter"]:
         page.keyboard.press(key)
     tiles = page.locator("#sheet > li")
-    expect(tiles.first).to_contain_text(re.compile("cyan (39|40|41) %"))
+    expect(tiles.first).to_contain_text(re.compile(r"cyan (39|40|41)\s%"))
     expect(tiles.last).not_to_contain_text("left")
     restoring = downloaded(page, "Download a profile that restores like this")
     assert "restored" in describe_profile(restoring.path().read_bytes())["description"]

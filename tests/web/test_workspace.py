@@ -97,7 +97,7 @@ def test_flags_become_controls_and_file_names_stay(tmp_path, message, words):
 
 
 def test_each_program_gets_the_template_that_the_manual_names():
-    manual = (ROOT / "docs" / "scanning.md").read_text(encoding="utf-8").splitlines()
+    manual = (ROOT / "docs" / "programs.md").read_text(encoding="utf-8").splitlines()
     for program in list(PROGRAMS.values())[1:]:
         row = next(line for line in manual if line.startswith(f"| {program.title} "))
         assert re.match(rf" (`{program.template}`|any )", row.split("|")[-3])

@@ -52,9 +52,10 @@ export async function showComparison(requestFor, chosen, isOutdated) {
 
 function fillMenu(side, chosen) {
   const menu = byId(`${side}-side`);
+  const title = media().find(({ id }) => id === chosen)?.title;
   const entries = [
     [AS_SCANNED, "No profile"],
-    [CHOSEN, `Your profile: ${media().find(({ id }) => id === chosen)?.title}`],
+    [CHOSEN, media().length > 1 ? `Your profile: ${title}` : "Your profile"],
     ...(media().length > 1 ? media().map(({ id, title }) => [id, `Profile for ${title}`]) : []),
   ];
   const wanted =

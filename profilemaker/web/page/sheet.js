@@ -72,7 +72,8 @@ export function showOnSheet(id, answer) {
 
 /** Returns list items for an answer's problem, warnings and notes. */
 export function remarks({ problem, warnings = [], notes = [] }) {
-  const items = (className, texts) => texts.map((text) => element("li", { className }, text));
+  const items = (className, texts) =>
+    texts.map((text) => element("li", { className }, text.replaceAll(" %", "\u00a0%")));
   return [
     ...items("poor", problem ? [problem] : []),
     ...items("fair", warnings),
