@@ -36,7 +36,9 @@ def _number(text: str) -> float:
 def as_stops(exposure: Exposure) -> Stops:
     """Return the stops of one number, of three, or of text such as "-1" or "-1,0,0.5"."""
     try:
-        given: Any = typed_numbers(exposure) if isinstance(exposure, str) else exposure
+        given: Any = (
+            typed_numbers(exposure, is_list=True) if isinstance(exposure, str) else exposure
+        )
         values = [float(each) for each in (given if isinstance(given, Iterable) else [given])]
         red, green, blue = values * 3 if len(values) == 1 else values
     except (TypeError, ValueError):

@@ -44,7 +44,7 @@ def test_the_warning_names_the_programs_that_refuse_a_profile(template, grid, re
     said = "".join(size_warnings(content, TEXT.description))
     assert [name for name in ("Firefox", "Pillow") if name in said] == refusers
     assert pillow_opens(content) == ("Pillow" not in said)
-    assert not refusers or f"--grid {advised} " in said
+    assert not refusers or f"`grid` {advised} " in said
 
 
 def test_vuescans_profile_has_formulas_and_only_the_required_tags():

@@ -161,6 +161,8 @@ def test_from_a_saved_profile_clicks_restore_one_picture_or_all(
     assert_as_applied(page, tmp_path, saved_profile, ["0.tif"], faded_black="0.tif@10,50")
 
     page.get_by_role("button", name="Make other profiles from it").click()
+    page.get_by_label("Scanning exposure").fill("")
+    page.get_by_label("Scanning exposure").press("Enter")
     expect(page.locator("#command")).to_contain_text("build mine.icc")
 
 

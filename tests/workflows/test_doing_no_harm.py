@@ -77,7 +77,7 @@ def test_the_lamp_is_asked_for_where_it_matters(tmp_path):
     scanner = characterise(real("coolscan/ls5000-slide"), target=TargetOptions(medium="ektachrome"))
     result = saved_and_opened(scanner, tmp_path).profile(medium="kodachrome", options=SMALL).result
     (asking,) = (line for line in result.warnings if line.code == "lamp-matters")
-    assert "--lamp" in asking and "leds" in asking
+    assert "--lamp" in asking.flags and "leds" in asking
 
 
 def test_a_real_v850_is_found_to_have_white_leds(tmp_path):
