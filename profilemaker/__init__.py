@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from profilemaker.profile import Profile
     from profilemaker.scanner.saved import ScannerModel
     from profilemaker.table.tabulation import PocsRounds
-    from profilemaker.workflows.apply import AppliedImage, apply
+    from profilemaker.workflows.apply import apply
     from profilemaker.workflows.build import build
     from profilemaker.workflows.build_set import SetResult, build_set
     from profilemaker.workflows.characterise import Characterisation, characterise
@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from profilemaker.workflows.inspect import inspect
     from profilemaker.workflows.install import Installation, install
     from profilemaker.workflows.medium import MediumResult, fit_medium, list_media
+    from profilemaker.workflows.one_picture import AppliedImage
     from profilemaker.workflows.read import read
     from profilemaker.workflows.scanner import fit_scanner
     from profilemaker.workflows.spectra import SpectraResult, spectra
@@ -61,7 +62,8 @@ _HOMES = {
     "profile": ("Profile",),
     "scanner.saved": ("ScannerModel",),
     "table.tabulation": ("PocsRounds",),
-    "workflows.apply": ("AppliedImage", "apply"),
+    "workflows.apply": ("apply",),
+    "workflows.one_picture": ("AppliedImage",),
     "workflows.build": ("build",),
     "workflows.build_set": ("SetResult", "build_set"),
     "workflows.characterise": ("Characterisation", "characterise"),

@@ -38,6 +38,7 @@ from profilemaker.stops import stops_text
 
 _FEWEST_CELLS = 30
 _KEPT_CELLS = 1500  # of each picture, for its lightness, while its folder is looked through
+_TONE_CELLS = 6000  # enough for its lightest and darkest hundredths; more only take longer
 _BARE_LIGHT = 0.96  # of all the light; no film's base passes as much
 _LEAST_RANGE = 0.08  # of the dyes from white to black: any less is a blank frame
 
@@ -85,6 +86,10 @@ class Retoucher:
         """Whether `survey` has anything to find."""
         return self.is_metered or self._guesses
 
+    def prepare(self) -> object:
+        """Work out now what every restored picture's profile will need."""
+        return self.layers and self._nodes
+
     def survey(self, source: str, look: Callable[[], Glance]) -> Survey:
         """Sum a picture up, less its mount, its holder and any bare light."""
         if not self.looks_at_pictures:
@@ -103,7 +108,7 @@ class Retoucher:
             return Survey(source, None)
         xyz, tones = relative_xyz(self.profile, cells), None
         if self._guesses:
-            tones = tones_of(self._split(xyz).amounts)
+            tones = tones_of(self._split(xyz[:: 1 + len(xyz) // _TONE_CELLS]).amounts)
             if np.ptp(tones, axis=0).mean() < _LEAST_RANGE:
                 return Survey(source, None)
         return Survey(source, _few(xyz), tones)
@@ -119,10 +124,11 @@ class Retoucher:
         """Return the profile that gives a picture its colours. It says so of itself."""
         if not retouch.fading and not retouch.stops:
             return self.profile
-        if (key := (retouch.recipe, retouch.found)) not in self._last:
-            self._last.clear()
-            self._last[key] = self._changed(retouch)
-        return self._last[key]
+        key = retouch.recipe, retouch.found
+        profile = self._last.get(key) or self._changed(retouch)
+        self._last.clear()
+        self._last[key] = profile
+        return profile
 
     def _changed(self, retouch: Retouch) -> bytes:
         if greys := self.greys:

@@ -71,6 +71,10 @@ class Treatment:
         """The output's profile."""
         return conversion.target if (conversion := self.conversion) else self.own_profile
 
+    def prepare(self) -> object:
+        """Work out now what writing a large picture will need."""
+        return self.conversion.shortcut if self.conversion else self.own_profile
+
     def survey(self, image: StrPath) -> "Survey":
         """Look at a picture, if the retoucher needs to."""
         assert self.retoucher is not None

@@ -14,13 +14,13 @@ from profilemaker.formats.images.writing import FORMATS
 from profilemaker.formats.output import make_folder
 from profilemaker.formats.scratch import remove_folder
 from profilemaker.formats.system import folded
-from profilemaker.pictures.treatment import treatment_for
+from profilemaker.pictures.treatment import fingerprint, treatment_for
 from profilemaker.progress import within
 from profilemaker.web.album import Album
 from profilemaker.web.choices import Choices, Edit
 from profilemaker.web.uploads import Upload
-from profilemaker.workflows.apply import write_treated
-from profilemaker.workflows.batch import claim_order
+from profilemaker.workflows.batch import Job, claim_order
+from profilemaker.workflows.one_picture import write_picture
 
 _BLOCK_BYTES = 1 << 20
 
@@ -58,7 +58,8 @@ def convert(
             own = album.treatment(picture, edits, partial(_still_at, share), plain)
             output = _output(folder, picture, choices.file_format, taken)
             make_folder(output.parent)
-            result = write_treated(picture.path, output, own, share)
+            job = Job(str(picture.path), output)
+            result = write_picture(job, job.image, own, fingerprint(job.image), None, True, share)
             outcomes.append(Outcome(picture, result.notes, result.warnings))
         except InputError as error:
             outcomes.append(Outcome(picture, error=error.with_traceback(None)))

@@ -2,34 +2,23 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal
 
-import numpy as np
-
 from profilemaker.aliases import Progress, SampleInput, StrPath
-from profilemaker.errors import InputError, Notice, UsageError, Warned, check_type, codes_of
+from profilemaker.errors import InputError, UsageError, check_type
 from profilemaker.formats.claims import ClaimedError, give_way, remove_unfinished
-from profilemaker.formats.images.page import Page
-from profilemaker.formats.images.reading import open_image
-from profilemaker.formats.images.scan import Pixels
 from profilemaker.formats.images.stamps import read_stamp
-from profilemaker.formats.images.strips import open_pages
-from profilemaker.formats.images.writing import (
-    copy_with_profile,
-    fitted_to,
-    output_format,
-    write_image,
-)
 from profilemaker.formats.output import check_name, check_output, claiming, make_folder
 from profilemaker.formats.samples import given_samples, split_spot
 from profilemaker.formats.system import identity
 from profilemaker.icc.engine import Intent
 from profilemaker.icc.spaces import space_name, space_profile
-from profilemaker.media.fading.result import FadingResult
 from profilemaker.media.medium import Medium
 from profilemaker.optics.light import Picture
 from profilemaker.options import one_or_more
@@ -42,11 +31,11 @@ from profilemaker.outputs.images import (
 from profilemaker.outputs.kinds import REPORT
 from profilemaker.outputs.writing import Outputs, check_outputs
 from profilemaker.parallel import in_parallel
-from profilemaker.pictures.recolour import watched
 from profilemaker.pictures.treatment import ALONE, Treatment, fingerprint, treatment_for
 from profilemaker.profile import Profile, load_profile
 from profilemaker.progress import no_progress, within
 from profilemaker.workflows.batch import Job, is_batch, plan_batch
+from profilemaker.workflows.one_picture import AppliedImage, result_of, write_picture
 from profilemaker.workflows.pipes import PIPE, as_file, to_standard_output
 
 if TYPE_CHECKING:  # a plain `apply` starts sooner without these
@@ -54,40 +43,8 @@ if TYPE_CHECKING:  # a plain `apply` starts sooner without these
     from profilemaker.report.contact_sheet import ContactSheet
 
 _SURVEY_SHARE = 0.15  # of the progress
-_SEEN_SIDE = 64  # of the pixels that are looked at for signs of another gamma
 _FILE_FORMATS = ("tif", "png", "jpg")
 _WAITING = "Waiting for another run to write {}"
-
-
-@dataclass(frozen=True)
-class AppliedImage(Warned):
-    """What became of one image.
-
-    Attributes:
-        image: The input.
-        output: The file that was written, or would have been.
-        status: An image is skipped when an earlier run has written the same output.
-        error: Why it failed.
-        warnings: Sentences, each with a stable `code`; `warning_codes` lists those.
-        replaced: Whether the output took the place of an earlier file.
-        error_code: The stable code of `error`.
-        corrections: What was taken out of the pixels, such as "glare (sheet.tif)".
-        fading: The fading that was undone, if any.
-        scene_exposure: The stops of too much light that were undone, if that was asked for.
-        notes: What was done to its exposure, fading and lightness, or why not, in words.
-    """
-
-    image: str
-    output: Path
-    status: Literal["written", "skipped", "failed"]
-    error: str | None = None
-    warnings: tuple[Notice, ...] = ()
-    replaced: bool = False
-    error_code: str | None = None
-    corrections: tuple[str, ...] = ()
-    fading: FadingResult | None = None
-    scene_exposure: float | None = None
-    notes: tuple[str, ...] = ()
 
 
 def apply(
@@ -231,20 +188,11 @@ def _write_alone(
                     *treatment.retoucher.decide([treatment.survey(image)])
                 )
             share = partial(report, job.image)
-            result = _write(job, image, treatment, original, found, overwrite, share)
+            result = write_picture(job, image, treatment, original, found, overwrite, share)
             if sheet:
                 sheet.add(job.image, image, treatment)
     report(job.image, 1)
     return result
-
-
-def write_treated(
-    image: Path, output: Path, treatment: Treatment, report: Callable[[float], None]
-) -> AppliedImage:
-    """Write one picture, whose treatment is settled, where nothing can be replaced."""
-    return _write(
-        Job(str(image), output), image, treatment, fingerprint(str(image)), None, True, report
-    )
 
 
 def _retouches(
@@ -269,9 +217,37 @@ def _retouches(
             found[job] = survey
         else:
             folders.setdefault(Path(job.image).parent.resolve(), {})[job] = survey
-    for surveys in folders.values():
-        found.update(zip(surveys, treatment.retoucher.decide([*surveys.values()]), strict=True))
+    with ThreadPoolExecutor(1) as other_core:
+        other_core.submit(treatment.retoucher.prepare)
+        for surveys in folders.values():
+            found.update(zip(surveys, treatment.retoucher.decide([*surveys.values()]), strict=True))
     return found
+
+
+@dataclass(eq=False)
+class _Treatments:
+    """Each picture's. One's own profile takes a single core, so the next is made meanwhile."""
+
+    shared: Treatment
+    retouches: "dict[Job, Retouch | InputError]"
+    _ahead: dict[Job, Treatment] = field(default_factory=dict)
+    _pool: ThreadPoolExecutor = field(init=False)
+
+    @contextmanager
+    def of(self, job: Job) -> Iterator[Treatment]:
+        with ThreadPoolExecutor(1) as self._pool:
+            yield self._ahead.pop(job) if job in self._ahead else self._made(job)
+
+    def prepare(self, job: Job) -> None:
+        if self.retouches and job not in self._ahead:
+            with suppress(InputError):
+                self._ahead[job] = self._made(job)
+                self._pool.submit(self._ahead[job].prepare)
+
+    def _made(self, job: Job) -> Treatment:
+        if isinstance(retouch := self.retouches.get(job), InputError):
+            raise retouch
+        return self.shared.with_retouch(retouch) if retouch else self.shared
 
 
 def _write_batch(
@@ -289,6 +265,7 @@ def _write_batch(
     if treatment.retoucher:
         retouches = _retouches(jobs, treatment, within(report, 0, _SURVEY_SHARE))
         report = within(report, _SURVEY_SHARE, 1)
+    treatments = _Treatments(treatment, retouches)
     results: dict[Job, AppliedImage] = {}
     waiting = deque((job, False) for job in jobs)
     while waiting:
@@ -296,20 +273,14 @@ def _write_batch(
 
         def report_share(done: float, job: Job = job, number: int = len(results)) -> None:
             report(f"{number + 1}/{len(jobs)} {job.image}", (number + done) / len(jobs))
+            if 0 < done < 1 and waiting:  # so this picture is being written, and not skipped
+                treatments.prepare(waiting[0][0])
 
         note_wait = partial(report, _WAITING.format(job.output), len(results) / len(jobs))
         try:
-            if isinstance(retouch := retouches.get(job), InputError):
-                raise retouch
-            own = treatment.with_retouch(retouch) if retouch else treatment
-            result = _write_in_batch(
-                job,
-                own,
-                originals,
-                overwrite,
-                report_share,
-                note_wait if is_last_try else give_way,
-            )
+            with treatments.of(job) as own:
+                on_wait = note_wait if is_last_try else give_way
+                result = _write_in_batch(job, own, originals, overwrite, report_share, on_wait)
             if sheet:
                 sheet.add(job.image, job.image, own)
         except ClaimedError:
@@ -353,75 +324,5 @@ def _write_in_batch(
                     check_no_work_is_lost(job.output, treatment)
                 found = file_state(job.output)
                 report(0)
-                return _write(job, job.image, treatment, original, found, overwrite, report)
-    return _result(job, treatment, "skipped")
-
-
-def _write(
-    job: Job,
-    image: StrPath,
-    treatment: Treatment,
-    original: bytes,
-    found: Hashable,
-    overwrite: bool,
-    report: Callable[[float], None],
-) -> AppliedImage:
-    stamp = treatment.stamp(original)
-
-    def last_look() -> None:
-        """An editor respects no claim, and nor does a run on a drive that has no locks."""
-        if not overwrite:
-            check_unchanged(job.output, found)
-
-    replaced = found is not None
-    with open_pages(image, treatment.shot) as pages:
-        kind = output_format(job.output)
-        warnings = treatment.warnings_for(str(image), pages, kind)
-        with open_image(image) as stored:
-            can_copy = stored.format == kind and stored.can_be_copied
-        if treatment.conversion is None and can_copy:
-            copy_with_profile(image, job.output, treatment.embedded, stamp, last_look)
-            return replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
-        seen: list[Pixels] = []
-        pages[0] = watched(pages[0], partial(_keep_some, seen, pages[0]))
-        pages = [
-            treatment.applied_to(str(image), fitted_to(str(image), page, kind)) for page in pages
-        ]
-        is_lossy = kind == "JPEG" or (kind == "PNG" and pages[0].dtype.kind == "f")
-        if treatment.conversion is None and is_lossy:
-            raise InputError(
-                f"{image}: as a {kind} its pixels would change. Write a TIFF.",
-                code="format-cannot-hold",
-            )
-
-        done, total = 0, sum(page.height for page in pages)
-
-        def advance(band: Pixels) -> None:
-            nonlocal done
-            done += len(band)
-            report(done / total)
-
-        watched_pages = [watched(page, advance) for page in pages]
-        write_image(job.output, watched_pages, treatment.embedded, stamp, last_look)
-    warnings += tuple(warning for page in pages for warning in page.warnings)
-    if not treatment.retoucher and not {"scanned-otherwise", "already-converted"} & {
-        *codes_of(warnings)
-    }:
-        rgb = np.vstack(seen) / pages[0].full_scale
-        warnings += (*treatment.traits.of_pixels(str(image), rgb, 8 * pages[0].dtype.itemsize),)
-    result = replace(_result(job, treatment, "written"), warnings=warnings, replaced=replaced)
-    notes = treatment.exposure_note(pages[0]) + result.notes
-    return replace(result, corrections=treatment.correction_names, notes=notes)
-
-
-def _keep_some(seen: list[Pixels], page: Page, band: Pixels) -> None:
-    step = max(page.width, page.height) // _SEEN_SIDE + 1
-    seen.append(band[::step, ::step, :3].reshape(-1, 3).copy())
-
-
-def _result(job: Job, treatment: Treatment, status: Literal["written", "skipped"]) -> AppliedImage:
-    result = AppliedImage(job.image, job.output, status)
-    if (own := treatment.retouch) is None:
-        return result
-    result = replace(result, warnings=treatment.warnings + own.warnings)
-    return replace(result, fading=own.found, scene_exposure=own.stops, notes=own.notes)
+                return write_picture(job, job.image, treatment, original, found, overwrite, report)
+    return result_of(job, treatment, "skipped")

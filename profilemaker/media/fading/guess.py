@@ -7,7 +7,7 @@ have faded alike, and are judged by their average.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 
@@ -116,7 +116,7 @@ def _largest_agreement(densities: Array, alone: Array) -> Indices:
             left = _judge(centre, count).likeliest_left
             # A member is compared with the centre of the others.
             departures = (densities - centre) / left * (1 + is_member / (count - 1))[:, None, None]
-            fit = _log_density(departures, _covariances(0, 1 + 1 / (count - 1)))[0]
+            fit = _log_density(departures.reshape(-1, 9).T, _covariances(0, 1 + 1 / (count - 1)))
             gains = fit - 3 * np.log(left).sum() + np.log(count - 1) - alone
             is_member = gains > 0
             if len(members := np.flatnonzero(is_member)) < 2:
@@ -156,40 +156,47 @@ def _centre(densities: Array, left: Array) -> tuple[Array, Array]:
 
 def _judge(tones: Array, count: float) -> _Verdict:
     """Weigh every fading on a grid of shares, and none, for the mean tones of so many pictures."""
-    usual, spreads = _USUAL @ _AXES, _covariances(1, 1 / count)
-    unfaded = _log_density(tones - usual, spreads)[0][0]
+    usual, spreads = (_USUAL @ _AXES).reshape(9, 1), _covariances(1, 1 / count)
+    unfaded = _log_density(tones.reshape(9, 1) - usual, spreads)[0]
     shares, bends, prior = _fadings()
-    logs, stains = [], []
+    log_shares, to_tones = np.log(shares), np.tile(np.eye(3), 3)
+    prior = prior - 3 * log_shares.sum(axis=0)
+    logs, kinds = [], []
     for probability, mean, own, shared in _STAINS:
         # The stain is added to every tone alike, so it is one more way in which they vary.
-        to_tones = np.tile(np.eye(3), 3)
         effect = (np.diag(own**2) + shared**2) @ to_tones
-        new, stretch = _unbent((tones - mean) / shares[:, None], bends)
-        widened = [(share, each + to_tones.T @ effect) for share, each in spreads]
-        fit, slopes = _log_density(new - usual, widened)
-        logs.append(fit + stretch - 3 * np.log(shares).sum(axis=1) + prior + np.log(probability))
-        stains.append(mean + shares * (slopes @ effect.T))
-    faded = float(np.logaddexp.reduce(np.ravel(logs)))
-    weights = np.exp(np.array(logs) - faded)
+        new, stretch = _unbent((tones - mean).astype(np.float32)[..., None] / shares, bends)
+        widened = [(probability * share, each + to_tones.T @ effect) for share, each in spreads]
+        departures = new.reshape(9, -1) - usual.astype(np.float32)
+        logs += [*(_log_densities(departures, widened) + (stretch + prior))]
+        kinds += [(mean, effect @ np.linalg.inv(each), departures) for _, each in widened]
+    weights = np.exp(np.array(logs) - (most := np.max(logs)))
+    faded, weights = float(most + np.log(weights.sum())), weights / weights.sum()
+    stains = (
+        mean * weight.sum() + np.einsum("di,di->d", to_stain, (shares * weight) @ departures.T)
+        for (mean, to_stain, departures), weight in zip(kinds, weights, strict=True)
+    )
     return _Verdict(
         float(np.logaddexp(faded + np.log(_ODDS_OF_FADING), unfaded) - np.log1p(_ODDS_OF_FADING)),
         float(faded - unfaded),
-        np.exp(weights.sum(axis=0) @ np.log(shares)),
-        np.einsum("kn,knd->d", weights, np.array(stains)),
-        weights.sum(axis=0) @ bends,
+        np.exp(log_shares @ weights.sum(axis=0), dtype=float),
+        sum(stains, np.zeros(3)),
+        (bends @ weights.sum(axis=0)).astype(float),
     )
 
 
 def _unbent(tones: Array, bends: Array) -> tuple[Array, Array]:
-    """Undo (n, 3) bends in (n, 3, 3) tones. Also return the log of how far that stretches them."""
-    new, stretch, rows = tones.copy(), np.zeros(len(tones)), bends.any(axis=1)
-    within = (tones[rows] / _BLACK).clip(0, 1)
-    here, beside = (bent(within + step, -bends[rows, None]) for step in (0, 0.1))
-    new[rows] += _BLACK * (here - within)
-    stretch[rows] = np.log((beside - here) / 0.1).sum(axis=(1, 2))
+    """Undo (3, n) bends in (3, 3, n) tones. Also return the log of how far that stretches them."""
+    new, stretch = tones.copy(), np.zeros_like(bends[0])
+    lit = np.s_[..., bends[0].astype(bool).argmax() :]  # those by light come last
+    within = (tones[lit] / _BLACK).clip(0, 1)
+    here, beside = (bent(within + step, -bends[lit]) for step in (0, 0.1))
+    new[lit] += _BLACK * (here - within)
+    stretch[lit] = np.log((beside - here) / 0.1).sum(axis=(0, 1))
     return new, stretch
 
 
+@lru_cache(32)
 def _covariances(of_box: float, of_picture: float) -> list[tuple[float, Array]]:
     """Each kind of picture's probability, and the (9, 9) covariance of its tones' dyes."""
 
@@ -211,21 +218,28 @@ def _covariances(of_box: float, of_picture: float) -> list[tuple[float, Array]]:
     ]
 
 
-def _log_density(departures: Array, kinds: list[tuple[float, Array]]) -> tuple[Array, Array]:
-    """Return a mixture of Student's t at (n, 3, 3) tones, and those over its covariance."""
-    departures, logs, slopes = departures.reshape(-1, 9), [], []
+def _log_densities(departures: Array, kinds: list[tuple[float, Array]]) -> Array:
+    """Return (kinds, n): each kind's Student's t at (9, n) tones, times its probability."""
+    logs = []
     for share, covariance in kinds:
-        slopes.append(departures @ np.linalg.inv(covariance))
-        distances = np.einsum("ni,ni->n", slopes[-1], departures)
-        tail = (_FREEDOM + 9) / 2 * np.log1p(distances / _FREEDOM)
-        logs.append(np.log(share) - np.linalg.slogdet(covariance).logabsdet / 2 - tail)
-    total = np.logaddexp(*logs)
-    return total, np.einsum("kn,kni->ni", np.exp(np.array(logs) - total), np.array(slopes))
+        precision = np.linalg.inv(covariance).astype(departures.dtype)
+        distances = np.einsum("in,in->n", precision @ departures, departures)
+        tail = (_FREEDOM + 9) / 2 * np.log(1 + distances / _FREEDOM)
+        logs.append(float(np.log(share) - np.linalg.slogdet(covariance).logabsdet / 2) - tail)
+    return np.array(logs)
+
+
+def _log_density(departures: Array, kinds: list[tuple[float, Array]]) -> Array:
+    total: Array = np.logaddexp.reduce(_log_densities(departures, kinds))
+    return total
 
 
 @cache
 def _fadings() -> tuple[Array, Array, Array]:
-    """Return the (n, 3) shares and bends of fadings, and the log of each one's probability."""
+    """Return the (3, n) shares and bends of fadings, and the log of each one's probability.
+
+    In columns and single precision, they make `_judge` several times as fast.
+    """
     shares = np.stack(np.meshgrid(*[_SHARES] * 3), axis=-1).reshape(-1, 3)
     losses = -np.log(shares)
     gaps = losses - losses.min(axis=1, keepdims=True)
@@ -236,7 +250,7 @@ def _fadings() -> tuple[Array, Array, Array]:
     lost = np.stack(np.meshgrid(*[_LOST_TO_LIGHT] * 3), axis=-1).reshape(-1, 3)
     lost = lost[np.ptp(lost, axis=1) > _LOST_TO_LIGHT[0] * 1.5]  # an even loss looks like exposure
     return (
-        np.vstack([shares[kept], 1 - lost]),
-        np.vstack([0 * shares[kept], _BEND_PER_LOSS * lost]),
-        np.append(dark, np.full(len(lost), np.log(_BY_LIGHT / len(lost)))),
+        np.vstack([shares[kept], 1 - lost]).T.astype(np.float32, "C"),
+        np.vstack([0 * shares[kept], _BEND_PER_LOSS * lost]).T.astype(np.float32, "C"),
+        np.append(dark, np.full(len(lost), np.log(_BY_LIGHT / len(lost)))).astype(np.float32),
     )

@@ -53,7 +53,7 @@ class Fading:
 
 def bent(amounts: Array, bend: Array) -> Array:
     """Bend 0 to 1 as light does: e^density − 1 shrinks by one factor. A negative bend undoes it."""
-    whole, factor = np.expm1(_SHIELDING), np.exp(-np.abs(bend))
+    whole, factor = float(np.expm1(_SHIELDING)), np.exp(-np.abs(bend))
     at_black = np.log1p(whole * factor)
     lost = np.log1p(np.expm1(_SHIELDING * amounts) * factor) / at_black
     regained = np.log1p(np.expm1(at_black * amounts) / factor) / _SHIELDING
