@@ -62,8 +62,8 @@ class ReferenceMatch:
         name = PurePath(self.reference).name
         doubt = {"close": ", but not by much", "poor": ", but a poor fit"}.get(self.verdict, "")
         if self.runner_up is None:
-            return f"{name}, the only one of this chart{doubt}: it leaves {self.error:.2f} ΔE00"
+            return f"{name}, the only one of this chart{doubt} (error {self.error:.2f} ΔE00)"
         return (
-            f"{name}, the best of {self.candidates}{doubt}: it leaves {self.error:.2f} ΔE00, and "
-            f"{PurePath(self.runner_up).name} {self.runner_up_error:.2f}"
+            f"{name}, the best of {self.candidates}{doubt} (error {self.error:.2f} ΔE00; the next "
+            f"best, {PurePath(self.runner_up).name}, {self.runner_up_error:.2f})"
         )
