@@ -105,7 +105,8 @@ def is_impostor_refused(reference, other, seed):
 
 
 def report_real_scans(data):
-    names = sorted(folder.name for folder in (data / "scans").iterdir())
+    folders = sorted((data / "scans").iterdir())
+    names = [each.name for each in folders if not all(map(is_image, each.iterdir()))]  # of charts
     scans = [real_scan(data, name) for name in names]
     print(f"Patches within {TOLERANCE:.0%} of full scale:", *names, sep="  ")
     for change in (*MOVES, LARGE, *TONES):
