@@ -21,6 +21,16 @@ def drop(page, place, *paths):
     page.dispatch_event(place, "drop", {"dataTransfer": transfer})
 
 
+def drag_in(page, place, path):
+    """Drop a file or a folder as the system's file manager would."""
+    page.locator(place).scroll_into_view_if_needed()
+    box, session = page.locator(place).bounding_box(), page.context.new_cdp_session(page)
+    held = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+    for step in ("dragEnter", "dragOver", "drop"):
+        at = {"x": box["x"] + 9, "y": box["y"] + 9}
+        session.send("Input.dispatchDragEvent", {"type": step, "data": held, **at})
+
+
 def downloaded(page, words):
     with page.expect_download() as download:
         page.get_by_text(words, exact=True).click()

@@ -19,7 +19,7 @@ from sample_targets.scene import landscape
 from sample_targets.simulate import reference_text
 from tests import world
 from tests.support import data
-from tests.web.browsing import SLIDE, downloaded, drop
+from tests.web.browsing import SLIDE, downloaded, drag_in, drop
 
 
 @pytest.fixture(autouse=True)
@@ -70,9 +70,10 @@ def test_the_real_slide_and_a_folder_give_applys_pixels_restored_or_not(page, ex
     slide = data("scans", "q60e3-slide")
     page.set_input_files("#scan-input", [slide / "scan.png", slide / "e3199608.TXT"])
     profile = profile_of(page)
-    page.set_input_files("#folder-input", box.parent)
+    drag_in(page, ".invitation", box.parent)
     expect(page.locator("#photograph-refused")).to_contain_text("notes.txt")
     expect(page.locator("#photograph-refused")).not_to_contain_text("DS_Store")
+    page.set_input_files("#folder-input", box.parent)  # again, which adds nothing
     expect(page.locator("#sheet img[src]")).to_have_count(3)
     page.get_by_role("button", name="box/1974/tower.png", exact=True).click()
     expect(page.locator("#right-picture")).to_have_attribute("alt", re.compile("tower"))
